@@ -26,6 +26,20 @@ def choke(f, henries, ohms):
     return 1 / (1 / (ohms * np.sqrt(1 + s / 3e8) + s * henries) + s * 1e-13 + 1e-4)
 
 
+def bead(f):
+    """25 mohm, behind a ferrite whose loss rises as a fractional power."""
+    return 0.025 + make.laplace(f) * 1e-6 / (1 + (1j * f / 4e7) ** 0.75)
+
+
+def rail(f, bulk, regulator=False):
+    """Z of 10 mohm of copper between two ports, with a bulk capacitor at the first and a small one at the second."""
+    s = make.laplace(f)[:, None, None]
+    first = 1 / (1 / (s * bulk) + 6e-3 + s * 1.2e-9) + regulator / (2e-3 + s * 2e-8)
+    second = 1 / (1 / (s * 1e-6) + 4e-3 + s * 1e-10)
+    copper = np.array([[1, -1], [-1, 1]]) / (0.01 + s * 4e-10)
+    return np.linalg.inv(copper + first * np.diag([1, 0]) + second * np.diag([0, 1])) + s * 1e-10 * np.eye(2)
+
+
 def in_series(z):
     return make.scattering(make.series(z))
 
@@ -74,6 +88,10 @@ def miscalibrated(s, seed):
 
 def circuit(f, s, z0=50.0, **given):
     return dc_circuit(Samples(f, s, z0), **given)
+
+
+def way(found, f):
+    return found.explanation.bridge(found.matrix, 1e-4)(np.asarray(f, float))
 
 
 def paths(found):

@@ -65,14 +65,15 @@ class ModelOptions:
     dc_paths: str | None = _model(
         None,
         "fit",
-        "The paths at DC: 1-2 is a wire, 1-0 a path to ground, none a blocked part, and fit no constraint. "
-        "Unset, they are inferred.",
+        "The paths at DC: 1-2 is a wire, 1-2:25m one of 25 milliohms, 1-0 a path to ground, none a blocked part, "
+        "and fit no constraint. Unset, they are inferred.",
         metavar="PATHS",
         example="1-2,3-4",
     )
     complete: Filling | None = setting(
         None, "data", "How to fill entries that were never measured.", example="symmetric"
     )
+    require_dc: bool = _model(False, "gates", "Fail a model whose DC circuit is assumed, or left to the fit.")
 
     def __post_init__(self) -> None:
         if not self.tolerance_given:
@@ -107,7 +108,7 @@ class Gates:
     """Limits that the data must meet; one of None is not applied. `causality` fails a noncausal verdict."""
 
     causality: bool = True
-    strict: bool = setting(False, "gates", "Fail an inconclusive verdict too.")
+    strict: bool = setting(False, "gates", "Fail an inconclusive verdict too, and DC paths that the data contradicts.")
     max_singular_value: float | None = setting(
         None, "gates", "Fail data with a singular value above this.", example=1.01, range=NOT_NEGATIVE
     )

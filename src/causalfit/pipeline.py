@@ -15,7 +15,7 @@ from causalfit.core.model import whole_checksum
 from causalfit.core.provenance import Provenance
 from causalfit.core.samples import Samples
 from causalfit.fitting.accuracy import Accuracy, measure_accuracy
-from causalfit.fitting.advice import fit_failures, fit_warnings
+from causalfit.fitting.advice import dc_failures, fit_failures, fit_warnings
 from causalfit.fitting.band import within_band
 from causalfit.fitting.engines import fit
 from causalfit.fitting.result import Fit
@@ -60,7 +60,7 @@ def run(
             result = replace(result, repair=repair, warnings=result.warnings + repair.notes)
         floor = float(repair.largest_change if repair else check.floors.max())
         task = FitTask(repair.samples if repair else raw, raw, options, floor, dc, progress)
-        result = replace(result, dc=task.circuit, failures=result.failures + task.circuit.failures)
+        result = replace(result, dc=task.circuit, failures=(*result.failures, *dc_failures(task)))
         if result.failures and not options.force:
             return result
         if not options.force and (reason := condemning_floor(task)):

@@ -103,6 +103,7 @@ def test_every_model_option_has_a_flag():
         "repair": ("--no-repair",),
         "force": ("--force",),
         "dc_paths": ("--dc-paths", "fit"),
+        "require_dc": ("--require-dc",),
         "complete": ("--complete", "zero"),
     }
     (record,) = causalfit("model", "line.s2p", "--no-html", "--json", *sum(flags.values(), ())).json

@@ -56,6 +56,28 @@ def test_without_a_dc_sample_the_low_end_of_the_sweep_is_the_reference():
     assert bias(samples, leaky).status == "failed"
 
 
+def test_a_pass_says_that_the_inferred_circuit_itself_was_not_checked():
+    true = series_capacitor(1e-9)
+    assert "not itself checked" in bias(true.sample(np.geomspace(1e5, 1e9, 201)), true).comparisons[0].note
+
+
+def test_samples_that_have_levelled_off_judge_the_model_without_any_inference():
+    samples = PAIR.sample(np.geomspace(1e5, 1e9, 201))
+    step = (np.eye(4) - PAIR.constant)[None]
+    blocked = replace(PAIR, poles=np.array([-1.0 + 0j]), residues=step.astype(complex))
+    assert bias(samples, PAIR).comparisons[-1].against == "first samples" and bias(samples, PAIR).status == "passed"
+    wrong = bias(samples, blocked).comparisons[-1]
+    assert wrong.status == "failed" and "has levelled off at" in wrong.note
+    stated = bias(samples, replace(blocked, provenance={"options": {"dc_paths": "none"}}))
+    assert stated.status == "passed" and "as stated" in stated.comparisons[-1].note
+
+
+@pytest.mark.parametrize("farads", [1e-9, 1e-5, 1e-3])
+def test_a_capacitors_tail_is_not_level_however_faint(farads):
+    true = series_capacitor(farads)
+    assert [one.against for one in bias(true.sample(np.geomspace(1e5, 1e9, 201)), true).comparisons] == ["data"]
+
+
 def test_stated_paths_are_the_reference_where_the_data_cannot_tell():
     model = random_model(0)
     samples = model.sample(np.linspace(4e9, 6e9, 101))

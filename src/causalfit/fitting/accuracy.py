@@ -9,7 +9,7 @@ from causalfit.core.arrays import Complex, Real, entry_rms
 from causalfit.core.model import Model
 from causalfit.core.units import entry_name
 from causalfit.fitting import policy
-from causalfit.fitting.swing import Swing, measure_swing
+from causalfit.fitting.swing import Swing
 from causalfit.fitting.task import FitTask
 
 _JUST_OFF_A_SHORT = 1 + 1e-12  # an ideal wire has no admittance matrix
@@ -109,7 +109,7 @@ def measure_accuracy(task: FitTask, model: Model) -> Accuracy:
         _dc_resistances(at_dc, model.z0),
         immittances.get("transfer"),
         _relative_error(task, task.entries.pack(above_dc)),
-        measure_swing(model, raw.f, raw.s, errors),
+        task.swing(model),
         _omitted(task),
     )
 

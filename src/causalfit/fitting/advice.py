@@ -4,12 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from causalfit.core.units import entry_name, frequency_within
+from causalfit.core.units import engineering, entry_name, frequency_within
 from causalfit.fitting import policy
 from causalfit.fitting.accuracy import Accuracy
 from causalfit.fitting.noise.policy import NOTABLE_ERROR_DB
 from causalfit.fitting.result import Fit
 from causalfit.fitting.task import FitTask
+
+
+def dc_failures(task: FitTask) -> Iterator[str]:
+    if task.options.require_dc and task.circuit.origin in ("assumed", "none"):
+        yield f"--require-dc: the DC circuit is a guess ({task.circuit.sentence}); give --dc-paths or --dc"
 
 
 def fit_failures(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
@@ -58,6 +63,11 @@ def fit_warnings(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
             "but its height is inferred from its tails: sweep more finely there"
         )
     yield from task.circuit.warnings
+    if (bump := task.bump(fit.model)).size > bump.limit:
+        yield (
+            f"below the sweep, at {engineering(bump.frequency, 'Hz')}, the model strays {bump.size:.2g} from its DC "
+            f"value where the data suggests {bump.limit:.2g}, so a slow edge may ring; sweep lower if that matters"
+        )
     if accuracy.dc is not None and accuracy.dc > policy.NOTABLE_DC_SHIFT:
         yield f"the DC sample is not a real, passive matrix; the model is {accuracy.dc:.2g} from it"
     for name in ("admittance", "impedance"):

@@ -12,7 +12,6 @@ from causalfit.fitting.poles.order import SearchRecord
 from causalfit.fitting.result import Fit
 from causalfit.fitting.skrf_engine import fit_skrf
 from causalfit.fitting.stopping import why_stopped
-from causalfit.fitting.swing import measure_swing
 from causalfit.fitting.task import FitTask
 from causalfit.passivity.assessment import confirmed
 
@@ -54,6 +53,5 @@ def _chosen(task: FitTask) -> tuple[Candidate, SearchRecord]:
 
 
 def _passes_gates(task: FitTask, candidate: Candidate) -> bool:
-    raw, model = task.raw, candidate.model
-    swing = measure_swing(model, raw.f, raw.s, abs(model.evaluate(raw.f) - raw.s).max(axis=(1, 2)))
+    swing = task.swing(candidate.model)
     return candidate.sound and task.gate_ratio(candidate.excess) <= 1 and swing.size <= swing.limit

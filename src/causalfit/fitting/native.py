@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from causalfit.fitting.finishing.calming import calmed
 from causalfit.fitting.finishing.candidate import Candidate
 from causalfit.fitting.finishing.retries import passive_fit
 from causalfit.fitting.poles.order import Search, SearchRecord
@@ -23,7 +24,7 @@ def fit_native(task: FitTask) -> tuple[Candidate, SearchRecord]:
         record = replace(
             later, trace=(*(point for point in record.trace if point[0] < later.trace[0][0]), *later.trace)
         )
-    return passive_fit(task, found), record
+    return calmed(task, found.trial.problem, passive_fit(task, found)), record
 
 
 def _search(task: FitTask) -> Search:

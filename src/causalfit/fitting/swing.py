@@ -1,4 +1,4 @@
-"""What a finished model does between the samples of its data."""
+"""What a finished model does between the samples of its data, and below them."""
 
 from dataclasses import dataclass
 
@@ -45,6 +45,17 @@ def measure_swing(model: Model, f: Real, s: Complex, errors: Real) -> Swing:
     swings[np.isin(left, steps)] = 0
     worst = np.r_[0, swings].argmax()
     return Swing(float(np.r_[0, swings][worst]), float(np.r_[f[0], inside][worst]), limit, tuple(grazed.tolist()))
+
+
+def measure_bump(model: Model, lowest: float, first: Complex, reach: float) -> Swing:
+    """How far the model goes from its DC value below the `first` sample (P, P); the data's own way has a `reach`."""
+    poles = distinct_poles(model) / (2 * np.pi)
+    f = np.r_[lowest * np.linspace(0, 1, policy.BUMP_POINTS), poles.imag, abs(poles)]
+    f = f[f <= lowest]
+    way = model.evaluate(f)
+    sizes, error = abs(way - way[0]).max(axis=(1, 2)), abs(way[policy.BUMP_POINTS - 1] - first).max()
+    limit = (1 + policy.GAP_SHARE) * (reach + error) + policy.LEAST_BUMP
+    return Swing(float(sizes.max()), float(f[sizes.argmax()]), float(limit), ())
 
 
 def _between(model: Model, f: Real, count: int = policy.SWING_POINTS, reach: float = policy.SWING_REACH) -> Real:

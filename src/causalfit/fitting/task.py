@@ -15,6 +15,7 @@ from causalfit.fitting import policy
 from causalfit.fitting.dc.circuit import DcCircuit, dc_circuit
 from causalfit.fitting.device import DeviceTraits, device_traits, realisable_dc
 from causalfit.fitting.poles.problem import FitProblem, edge_anchor
+from causalfit.fitting.swing import Swing, measure_bump, measure_swing
 from causalfit.fitting.weights.classes import WeightClasses
 from causalfit.fitting.weights.gap import Gap
 from causalfit.fitting.weights.goals import Worth
@@ -178,11 +179,30 @@ class FitTask:
             dc = self.entries.pack(realisable_dc(held, self.active)[None])[:, 0]
         modes = self.objective.modes
 
-        def bridge(f: Real) -> Complex:
-            return with_modes(self.entries.pack(np.asarray(self.circuit.bridge(f))), modes)
+        bridge = None
+        if self.circuit.explanation and self.dc is not None:
+            way = self.circuit.explanation.bridge(
+                self.dc, policy.JOIN_SHARE * float(self.objective.allowance[:, 0].min())
+            )
+
+            def bridge(f: Real) -> Complex:
+                return with_modes(self.entries.pack(way(f)), modes)
 
         at_dc = None if dc is None else np.r_[dc, modes @ dc]
-        return Gap.of(self.sweep.f, self.objective.values[:, 0], at_dc, bridge if self.circuit.limit else None)
+        return Gap.of(self.sweep.f, self.objective.values[:, 0], at_dc, bridge)
+
+    def swing(self, model: Model) -> Swing:
+        """Between the samples. The way from a DC sample to a sweep that starts far above it is the gap's."""
+        known = self.sweep if len(self.gap.f) > 1 else self.raw
+        return measure_swing(model, known.f, known.s, abs(model.evaluate(known.f) - known.s).max(axis=(1, 2)))
+
+    def bump(self, model: Model) -> Swing:
+        """Below the sweep, where the gap's bridge is known."""
+        if self.circuit.explanation is None or len(self.gap.f) < 2:
+            return Swing(0.0, 0.0, 0.0, ())
+        way = np.c_[self.gap.values, self.objective.values[:, 0]][: len(self.entries.rows)]
+        first = self.sweep.at(slice(1))
+        return measure_bump(model, first.f[0], first.s[0], float(abs(way - way[:, :1]).max()))
 
     def with_gap(self, values: Complex) -> Complex:
         """Entries above DC, with or without the modes, after the gap's."""

@@ -67,6 +67,8 @@ def _own_failures(settings: Settings, result: ModelResult, figures: quality.Data
     gates = replace(settings.gates, causality=bool(settings.require_causal) or settings.gates.strict)
     check = result.repair.after if result.repair and not settings.require_causal else result.check
     found = failures(gates, check, figures)
+    if gates.strict and result.dc:
+        found += result.dc.contradictions
     if result.model and settings.order_limit and result.model.order > settings.order_limit:
         found += (f"order: the model has {result.model.order} poles, above the limit of {settings.order_limit}",)
     return found

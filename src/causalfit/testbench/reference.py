@@ -14,8 +14,7 @@ from causalfit.causality.sweep import FEWEST_POINTS, Sweep
 from causalfit.core.arrays import Real, entry_rms, largest_singular_values
 from causalfit.core.provenance import Provenance
 from causalfit.core.samples import Samples
-from causalfit.fitting.dc.circuit import dc_circuit
-from causalfit.fitting.device import realisable_dc
+from causalfit.fitting.dc.circuit import DcCircuit, dc_circuit
 from causalfit.options import ModelOptions
 from causalfit.quality.noise import noise_level
 from causalfit.testbench.tables import is_number
@@ -78,16 +77,13 @@ class ReferenceData:
         return np.asarray(np.maximum(noise_level(part), _ABOVE_FLOOR * np.maximum(faults, shared)))
 
     @cached_property
-    def dc_circuit(self) -> tuple[Real | None, str]:
-        """S at 0 Hz as the data shows or the user stated it, with its description; or None, and why it is unknown."""
+    def dc_circuit(self) -> DcCircuit | None:
+        """What a fit of this data is held to at 0 Hz; None if that was a DC solution which is not at hand."""
         if self.origin.dc_sample and self.dc_solution is None and self.samples.f[0] > 0:
-            return None, "the model was fitted with a DC solution; give that with --dc"
+            return None
         paths = self.origin.option("dc_paths")
         paths = paths if isinstance(paths, str) and paths != "fit" else None
-        circuit = dc_circuit(self.samples, solution=self.dc_solution, paths=paths, active=self.active)
-        if circuit.matrix is None or circuit.origin == "assumed":
-            return None, "the data does not show the DC circuit"
-        return circuit.matrix if self.active else realisable_dc(circuit.matrix, active=False), circuit.sentence
+        return dc_circuit(self.samples, solution=self.dc_solution, paths=paths, active=self.active)
 
     @cached_property
     def _excess(self) -> Real:

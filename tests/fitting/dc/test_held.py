@@ -68,12 +68,48 @@ def test_an_assumption_does_not_spoil_the_band(metres):
     assert leakage(at_dc(result), [0], [1]) < 1e-10
 
 
-def test_the_paths_are_an_argument_of_build_model():
+@pytest.mark.parametrize("stated", ["none", "1-0", "1-0,2-0", "1-2-0", "1-2:1k"])
+def test_paths_that_the_data_contradicts_are_met_at_no_cost_in_the_band(stated):
     network = make.network(LINEAR, make.trace(LINEAR))
-    with pytest.raises(GateError, match="contradicts"):
-        build_model(network, dc_paths="none")
-    forced = build_model(network, dc_paths="none", force=True)
-    assert not forced.passed and leakage(at_dc(forced), [0], [1]) < 1e-10
+    result = build_model(network, dc_paths=stated)
+    assert any("contradicts" in warning for warning in result.warnings)
+    assert result.error < 1e-3 and abs(at_dc(result) - result.dc.matrix).max() < 1e-8
+
+
+@pytest.mark.parametrize("f", [np.geomspace(1e6, 1e9, 151), np.linspace(1e6, 1e9, 500)], ids=["logarithmic", "even"])
+@pytest.mark.parametrize("how", ["assumed", "stated", "sample"])
+def test_a_rail_above_its_bulk_resonance_carries_its_load_and_keeps_its_milliohms(f, how):
+    z = parts.rail(f, 300e-6)
+    s, at = make.from_impedance(z, 50), f
+    if how == "sample":
+        at, s = np.r_[0, f], np.r_[parts.in_series(np.array([0.01 + 0j])), s]
+    result = fitted(at, s, dc_paths="1-2" if how == "stated" else None)
+    assert result.passed and result.dc.origin == how and not result.dc.contradictions
+    assert leakage(at_dc(result), [0, 1]) < 1e-10
+    assert 100 / at_dc(result)[1, 0] - 100 == pytest.approx(0.01, rel=0.05)
+    got = result.model.evaluate(f)
+    assert abs(50 * np.linalg.solve(np.eye(2) - got, np.eye(2) + got) / z - 1)[:, [0, 1], [0, 1]].max() < 0.03
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_lone_first_sample_with_drift_makes_no_swing_and_no_new_resistance(seed):
+    f = np.linspace(1e4, 8e9, 201)
+    ripple = 0.01 * np.exp(-make.laplace(f)[:, None] * [1e-9, 2.5e-9]).sum(axis=1) * (f / f[-1])
+    s = make.noisy(ripple[:, None, None], 4e-4, seed)
+    s[0] += 0.05 * np.exp(1j * (1 + 1.5 * seed))
+    result = fitted(f, s)
+    assert result.passed and abs(result.model.evaluate(np.geomspace(1, f[1], 200))).max() < 0.1
+
+
+def test_an_assumed_circuit_fails_only_the_gate_that_asks():
+    f = np.linspace(8.2e9, 12.4e9, 101)
+    guide = make.network(f, parts.waveguide(f, 0.05))
+    assert build_model(guide).dc.origin == "assumed"
+    for paths in (None, "fit"):
+        with pytest.raises(GateError, match="--require-dc"):
+            build_model(guide, require_dc=True, dc_paths=paths)
+    assert build_model(guide, require_dc=True, dc_paths="none").passed
+    assert build_model(make.network(LINEAR, make.trace(LINEAR)), require_dc=True).passed
 
 
 def test_every_output_says_what_the_model_does_at_dc(tmp_path):
@@ -88,6 +124,9 @@ def test_every_output_says_what_the_model_does_at_dc(tmp_path):
     record = json.loads((tmp_path / "part.report.json").read_text())
     assert (record["dc"]["origin"], record["dc"]["nets"][0]["ports"]) == ("inferred", [1, 2])
     assert record["accuracy"]["dc_resistance"] == pytest.approx([0.42, 0.42], rel=0.01)
-    contradicted = causalfit("model", file, "-o", tmp_path / "other", "--dc-paths", "none")
-    assert contradicted.status == 1 and "contradicts --dc-paths none" in contradicted.err
-    assert not (tmp_path / "other" / "part.sp").exists()
+    warned = causalfit("model", file, "-o", tmp_path / "warned", "--dc-paths", "none")
+    assert warned.status == 0 and "contradicts --dc-paths none" in warned.out + warned.err
+    refused = causalfit("model", file, "-o", tmp_path / "refused", "--dc-paths", "none", "--strict")
+    assert refused.status == 1 and "contradicts --dc-paths none" in refused.err
+    assert not (tmp_path / "refused" / "part.sp").exists()
+    assert causalfit("model", file, "-o", tmp_path / "true", "--dc-paths", "1-2", "--strict").status == 0

@@ -60,13 +60,23 @@ def test_a_long_cable_is_a_wire_whatever_its_impedance(delay, ohms, start):
     assert (paths(found), found.origin) == ("1-2", "inferred")
     assert found.matrix[1, 0] == pytest.approx(100 / 100.2, abs=0.015)
     below = np.linspace(0, start, 20)
-    assert abs(found.bridge(below) - parts.cable(below, delay, ohms)).max() < 0.03
+    assert abs(parts.way(found, below) - parts.cable(below, delay, ohms)).max() < 0.03
 
 
-@pytest.mark.parametrize("farads", [1e-10, 1e-8, 1e-7, 2.2e-7])
-def test_an_ac_coupled_pair_blocks_though_its_corner_is_far_below_the_sweep(farads):
-    s = make.noisy(parts.ac_coupled_pair(LINEAR, farads), 1e-5)
-    assert paths(circuit(LINEAR, s)) == "none"
+@pytest.mark.parametrize(
+    ("farads", "noise"),
+    [(1e-10, 1e-4), (1e-8, 1e-4), (1e-8, 1e-5), (1e-7, 1e-6), (2.2e-7, 1e-6), (2.2e-7, 0), (1e-6, 0)],
+)
+def test_an_ac_coupled_pair_blocks_though_its_corner_is_far_below_the_sweep(farads, noise):
+    found = circuit(LINEAR, make.noisy(parts.ac_coupled_pair(LINEAR, farads), noise))
+    assert (paths(found), found.origin) == ("none", "inferred")
+
+
+def test_a_capacitor_that_an_instruments_drift_could_imitate_is_a_rival():
+    """100 nF moves S by 1.6e-3 at 10 MHz."""
+    found = circuit(LINEAR, make.noisy(parts.ac_coupled_pair(LINEAR, 1e-7), 1e-5))
+    assert (found.origin, paths(found), found.rivals) == ("assumed", "1-2,3-4", ("none",))
+    assert "(--dc-paths 1-2,3-4)" in found.warnings[0] and "4 blocked (--dc-paths none)" in found.warnings[0]
 
 
 @given(between(50, 3e3), noises, seeds)
@@ -113,6 +123,38 @@ def test_a_rail_reaches_ground_through_its_regulator():
         pytest.approx(3e-3, 0.02),
         pytest.approx(2e-3, 0.02),
     )
+
+
+@given(between(5e5, 3e6), between(1e-4, 1e-3), st.booleans())
+def test_a_rail_that_is_still_inductive_is_assumed_to_float(start, bulk, regulator):
+    f = np.geomspace(start, 1e9, 151)
+    found = circuit(f, make.from_impedance(parts.rail(f, bulk, regulator), 50))
+    assert (found.origin, paths(found), "1-2-0" in found.rivals) == ("assumed", "1-2", True)
+    assert "(--dc-paths 1-2)" in found.warnings[0] and "to ground (--dc-paths 1-2-0)" in found.warnings[0]
+
+
+@given(between(1e-3, 0.1), between(1e-11, 1e-9), noises, seeds)
+def test_a_short_or_a_sense_resistor_is_no_rail(ohms, henries, noise, seed):
+    z = (ohms + make.laplace(LOGARITHMIC) * henries)[:, None, None]
+    found = circuit(LOGARITHMIC, make.noisy(make.from_impedance(z, 50), noise, seed))
+    assert (found.origin, paths(found)) == ("inferred", "1-0")
+
+
+@pytest.mark.parametrize(
+    ("z", "noise", "ohms"), [(parts.bead(LINEAR), 0, 0.025), (parts.choke(LINEAR, 2e-5, 0.3), 1e-4, 0.3)]
+)
+def test_a_resistance_that_the_reactance_hides_is_a_range_with_a_warning(z, noise, ohms):
+    found = circuit(LINEAR, make.noisy(parts.in_series(z), noise))
+    low, high = found.nets[0].resistance_range
+    assert paths(found) == "1-2" and low <= ohms <= high
+    assert "under" in found.sentence and "--dc-paths 1-2:OHMS" in found.warnings[0]
+
+
+@given(between(1e-7, 1e-5), st.floats(0.005, 0.025))
+def test_a_dielectrics_loss_is_no_leak(farads, tangent):
+    f = np.geomspace(100, 1e9, 201)
+    z = 1 / (farads * 2e3 * (make.laplace(f) / 2e3) ** (1 - 2 * tangent / np.pi)) + 0.01
+    assert paths(circuit(f, parts.in_series(z))) == "none"
 
 
 @given(seeds)
@@ -163,6 +205,20 @@ def test_an_ideal_part_stays_what_it_is(matrix):
     )
 
 
+def test_only_first_samples_that_plainly_invert_or_raise_a_voltage_give_a_circuit_that_does():
+    f = np.geomspace(1e6, 1e9, 101)
+    crossed = circuit(f, make.trace(f) * [[1, -1], [-1, 1]])
+    assert crossed.matrix[1, 0] < -0.99 and "as no resistors can be" in crossed.sentence
+    stated = circuit(f, make.trace(f) * [[1, -1], [-1, 1]], paths="1-2")
+    assert stated.matrix[1, 0] < -0.99 and not stated.warnings
+    turns = np.array([[1.5, 0], [0, 1 / 1.5]])
+    ideal = circuit(f, make.scattering(make.trace_chain(f, 0.05e-9, 50) @ turns))
+    assert ideal.matrix[0, 0] == pytest.approx(5 / 13, abs=0.01) and "as no resistors can be" in ideal.sentence
+    # Half a wavelength inverts too, but has not levelled off.
+    f = 5e7 + 2e6 * np.arange(200)
+    assert circuit(f, parts.cable(f, 10e-9, 50)).matrix[1, 0] > 0.98
+
+
 def test_a_waveguide_cannot_tell_and_is_given_no_path():
     f = np.linspace(8.2e9, 12.4e9, 201)
     found = circuit(f, parts.waveguide(f, 0.1))
@@ -177,11 +233,12 @@ def test_a_line_over_a_narrow_band_is_assumed_to_be_a_wire():
     assert "1-2 wired" in found.warnings[0]
 
 
-@given(seeds, st.integers(1, 4), st.sampled_from([1e5, 1e8, 5e9]), st.integers(6, 80), st.booleans())
+@given(seeds, st.integers(1, 4), st.sampled_from([1e5, 1e8, 5e9]), st.integers(1, 80), st.booleans())
 def test_any_passive_part_gets_a_passive_matrix_and_a_finite_way_there(seed, ports, start, points, reciprocal):
     f = np.linspace(start, 1e10, points)
     found = circuit(f, make.random_model(seed % 8, ports, 2, 0.99, reciprocal).evaluate(f))
     assert np.isrealobj(found.matrix) and np.linalg.norm(found.matrix, 2) <= 1 + 1e-12
     assert all(net.resistance >= 0 and (net.ground or 0) >= 0 for net in found.nets)
-    if (way := found.bridge(start * np.array([0, 1e-6, 0.5]))) is not None:
+    if found.explanation:
+        way = parts.way(found, start * np.array([0, 1e-6, 0.5]))
         assert np.isfinite(way).all() and abs(way[0] - found.matrix).max() < 1e-6

@@ -20,7 +20,7 @@ PULLED = parts.between_traces(LINEAR, make.shunt(np.full(len(LINEAR), 1e-3 + 0j)
 )
 def test_paths_that_the_data_bears_out_keep_its_resistances(s, stated):
     found = circuit(LINEAR, s, paths=stated)
-    assert (found.origin, found.failures, found.warnings) == ("stated", (), ())
+    assert (found.origin, found.contradictions, found.warnings) == ("stated", (), ())
     np.testing.assert_array_equal(found.matrix, circuit(LINEAR, s).matrix)
 
 
@@ -30,15 +30,15 @@ def test_paths_that_the_data_bears_out_keep_its_resistances(s, stated):
         (PAIR, "none", "1-2 wired"),
         (PAIR, "1-3,2-4", "3-4 wired"),
         (PAIR, "1-2", "3-4 wired"),
-        (PAIR, "1-2-0,3-4", "no path to ground"),
-        (BLOCK, "1-2", "1 blocked"),
+        (PAIR, "1-2-0,3-4", "nothing to ground"),
+        (BLOCK, "1-2", "all ports blocked"),
         (PULLED, "1-2", "to ground (1 kohm)"),
     ],
 )
-def test_contradicted_paths_fail_and_are_still_imposed(s, stated, shown):
+def test_contradicted_paths_warn_and_are_still_imposed(s, stated, shown):
     found = circuit(LINEAR, s, paths=stated)
-    assert shown in found.failures[0] and f"--dc-paths {stated}" in found.failures[0]
-    assert paths(found) == stated
+    assert shown in found.contradictions[0] and f"--dc-paths {stated}" in found.contradictions[0]
+    assert paths(found) == stated and found.contradictions[0] in found.warnings
     assert np.linalg.norm(found.matrix, 2) <= 1 + 1e-12
 
 
@@ -46,15 +46,47 @@ def test_a_capacitor_that_is_too_faint_to_infer_can_be_stated():
     s = make.noisy(parts.ac_coupled_pair(LINEAR, 1e-7) * [1.01, 1, 1.01, 1], 1e-5)
     assert paths(circuit(LINEAR, s)) == "1-2,3-4"
     found = circuit(LINEAR, s, paths="none")
-    assert found.failures == () and leakage(found.matrix, [0], [1], [2], [3]) < 1e-12
+    assert found.contradictions == () and leakage(found.matrix, [0], [1], [2], [3]) < 1e-12
 
 
 def test_data_that_cannot_tell_contradicts_nothing():
     f = np.linspace(8.2e9, 12.4e9, 101)
     shorted, blocked = (circuit(f, parts.waveguide(f, 0.1), paths=stated) for stated in ("1-0,2-0", "none"))
     np.testing.assert_allclose(shorted.matrix, -np.eye(2), atol=1e-12)
-    assert shorted.failures == () and "guess" in shorted.warnings[0]
-    assert (blocked.failures, blocked.warnings) == ((), ())
+    assert shorted.contradictions == () and "guess" in shorted.warnings[0]
+    assert (blocked.contradictions, blocked.warnings) == ((), ())
+
+
+@pytest.mark.parametrize(
+    ("text", "ohms"),
+    [("25m", 0.025), ("25 mohm", 0.025), ("4.7k", 4700), ("1MEG", 1e6), ("2 Mohm", 2e6), ("1e-3", 1e-3), (".5Ω", 0.5)],
+)
+def test_a_stated_resistance_is_met_and_is_no_guess(text, ohms):
+    found = circuit(LINEAR, BLOCK, paths=f"1-2:{text}")
+    assert found.matrix[1, 0] == pytest.approx(100 / (100 + ohms), rel=1e-7)
+    assert found.nets[0].resistance == pytest.approx(ohms, rel=1e-6) and "guess" not in found.sentence
+
+
+def test_a_net_may_have_some_resistances_stated_and_the_rest_from_the_data():
+    (net,) = circuit(LINEAR, PULLED, paths="1-2:25m,2-0").nets
+    assert (net.resistance, net.ground) == (pytest.approx(0.025, rel=1e-5), pytest.approx(1000, rel=0.02))
+
+
+def test_a_stated_resistance_contradicts_only_data_that_shows_another():
+    shown = parts.in_series(parts.choke(LINEAR, 1e-8, 6.8))
+    assert "6.8 ohm" in circuit(LINEAR, shown, paths="1-2:25m").contradictions[0]
+    assert circuit(LINEAR, parts.in_series(parts.bead(LINEAR)), paths="1-2:25m").warnings == ()
+
+
+def test_a_stated_path_that_the_data_does_not_show_has_an_unknown_resistance():
+    found = circuit(LINEAR, PAIR, paths="1-2-0,3-4")
+    assert found.nets[0].ground_range[1] == np.inf and found.to_dict()["nets"][0]["ground_resistance_range"][1] is None
+    assert "to ground (unknown, guessed as" in found.sentence and "1-0:OHMS,3-4" in found.warnings[-1]
+
+
+def test_a_dc_sample_that_the_sweep_belies_is_met_with_a_warning():
+    found = circuit(np.r_[0, LINEAR], np.r_[np.eye(4)[None], PAIR])
+    assert paths(found) == "none" and "the sweep shows 1-2 wired" in found.warnings[0] and not found.contradictions
 
 
 def test_fit_leaves_dc_free():
@@ -66,7 +98,7 @@ def test_a_solution_comes_before_a_sample_and_both_before_stated_paths():
     sampled = circuit(f, s, paths="1-2")
     solved = circuit(f, s, paths="none", solution=Samples([0.0], parts.in_series(np.array([1e6 + 0j])), 50.0))
     assert (sampled.origin, paths(sampled), solved.origin, paths(solved)) == ("sample", "none", "file", "1-2")
-    assert "--dc-paths is not used" in sampled.warnings[0] and not sampled.failures
+    assert "--dc-paths is not used" in sampled.warnings[0] and not sampled.contradictions
 
 
 @pytest.mark.parametrize(
@@ -80,6 +112,13 @@ def test_a_solution_comes_before_a_sample_and_both_before_stated_paths():
         ("1-1", "itself"),
         ("0-0", "itself"),
         ("1-5", "no port 5"),
+        ("1-2:", "no resistance"),
+        ("1-2:-1", "no resistance"),
+        ("1-2:5x", "no resistance"),
+        ("1-2:nan", "no resistance"),
+        ("1-2:1:2", "no resistance"),
+        ("1-0:1M", "milli in SPICE"),
+        ("1-2:1,2-1:2", "two resistances"),
     ],
 )
 def test_malformed_paths_are_refused(stated, cause):

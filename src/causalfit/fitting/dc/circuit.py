@@ -10,13 +10,16 @@ import numpy as np
 from causalfit.core.arrays import Complex, Real
 from causalfit.core.references import renormalise
 from causalfit.core.samples import Samples
-from causalfit.core.units import engineering, frequency_band
+from causalfit.core.units import engineering
 from causalfit.errors import InputError
 from causalfit.fitting.dc import policy
-from causalfit.fitting.dc.inference import Inference, infer
-from causalfit.fitting.dc.limit import Limit
-from causalfit.fitting.dc.nets import Net, describe, nets_of
-from causalfit.fitting.dc.paths import StatedPaths, parse_paths
+from causalfit.fitting.dc.explanations import Explanation
+from causalfit.fitting.dc.inference import Inference, blocked, infer
+from causalfit.fitting.dc.low_end import LowEnd
+from causalfit.fitting.dc.nets import Net, describe, in_words, nets_of, with_ranges
+from causalfit.fitting.dc.network import Branches
+from causalfit.fitting.dc.paths import StatedPaths, parse_paths, paths_text
+from causalfit.fitting.policy import GAP_STEPS, NEAR_DC
 
 Origin = Literal["sample", "file", "stated", "inferred", "assumed", "none"]
 
@@ -27,30 +30,25 @@ _ADVICE = "state the paths with --dc-paths, or give a DC solution with --dc, if 
 class DcCircuit:
     """`matrix` is the real S (P, P) at 0 Hz on the samples' references, or None for no constraint.
 
-    `sentence` says it in a user's words, and `failures` where the data contradicts the stated paths.
+    `sentence` says it in a user's words. `rivals` are the other paths that the data allows, as `dc_paths` states them.
+    `contradictions` are those of the `warnings` in which the data shows other paths than were stated.
     """
 
     matrix: Real | None = None
     origin: Origin = "none"
     sentence: str = "left to the fit"
     nets: tuple[Net, ...] = ()
+    rivals: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    failures: tuple[str, ...] = ()
+    contradictions: tuple[str, ...] = ()
     given: Complex | None = field(default=None, repr=False)
     """The sample at 0 Hz as the data or the DC solution has it."""
-    limit: Limit | None = field(default=None, repr=False)
-    z0: Real | None = field(default=None, repr=False)
-
-    def bridge(self, f: Real) -> Complex | None:
-        """S (K, P, P) of the simplest circuit between `matrix` and the lowest sample above DC; None where unknown."""
-        if self.limit is None or self.matrix is None or self.z0 is None:
-            return None
-        low = self.limit.form.low
-        dc = renormalise(self.matrix, self.z0, low.z0).real
-        return renormalise(self.limit.bridge(np.asarray(f, float) / low.lowest, dc), low.z0, self.z0)
+    explanation: Explanation | None = field(default=None, repr=False)
+    """Of the low end, which leads from the sweep towards `matrix`."""
 
     def to_dict(self) -> dict[str, Any]:
-        return {"origin": self.origin, "sentence": self.sentence, "nets": [net.to_dict() for net in self.nets]}
+        nets = [net.to_dict() for net in self.nets]
+        return {"origin": self.origin, "sentence": self.sentence, "nets": nets, "rivals": list(self.rivals)}
 
 
 def dc_circuit(
@@ -64,13 +62,14 @@ def dc_circuit(
     if samples.f[0] == 0:
         return _given(samples.s[0], "sample", sweep, stated, active)
     if stated is not None:
-        return _stated(stated, sweep, active)
+        return _stated(stated, (blocked if active else infer)(LowEnd.of(sweep), stated.wiring))
     if paths is not None or active:
-        far = sweep.f[0] >= policy.NEAR_DC * sweep.f[-1]
-        warning = f"{_starts(sweep)}, so the model's DC resistances are a guess; {_ADVICE}"
+        far = sweep.f[0] >= NEAR_DC * sweep.f[-1]
+        warning = f"the data starts at {_lowest(sweep)}, so the model's DC resistances are a guess; {_ADVICE}"
         why = "as asked" if paths else "since an active part's data does not show its bias paths"
         return DcCircuit(sentence=f"left to the fit, {why}", warnings=(warning,) * bool(far))
-    return _inferred(infer(sweep), sweep)
+    inference = infer(LowEnd.of(sweep))
+    return _read(inference, "inferred", "inferred", {}) if inference.sure else _assumed(inference)
 
 
 def _on_references(solution: Samples, sweep: Samples) -> Complex:
@@ -85,59 +84,89 @@ def _given(sample: Complex, origin: Origin, sweep: Samples, stated: StatedPaths 
     source = "from the sample at 0 Hz" if origin == "sample" else "from the DC solution"
     if active:
         return DcCircuit(sample.real, origin, f"small-signal response {source}", given=sample)
-    circuit = replace(_described(sample.real, sweep, origin, source), given=sample)
-    if stated is not None:
-        circuit = replace(circuit, warnings=(f"--dc-paths is not used, since DC is taken {source}",))
-    if abs(abs(sweep.s[0]) - abs(sample)).max() < policy.SAME_CIRCUIT:
+    nets = nets_of(sample.real, sweep.z0)
+    unused = (f"--dc-paths is not used, since DC is taken {source}",) * (stated is not None)
+    circuit = DcCircuit(sample.real, origin, f"{describe(nets)}; {source}", nets, warnings=unused, given=sample)
+    adjacent = sweep.f[0] < GAP_STEPS * np.diff(sweep.f[:2]).sum()
+    if adjacent and abs(abs(sweep.s[0]) - abs(sample)).max() < policy.SAME_CIRCUIT:
         return circuit
-    return replace(circuit, limit=infer(sweep).limit)  # A corner lies between DC and the sweep.
+    inference = infer(LowEnd.of(sweep))
+    if inference.sure and abs(inference.best.matrix - sample.real).max() > policy.SAME_CIRCUIT + inference.doubt:
+        warning = f"DC is taken {source}, but {_shows(inference)}; the model changes over below that"
+        circuit = replace(circuit, warnings=(*unused, warning))
+    return replace(circuit, explanation=inference.best.explanation)
 
 
-def _inferred(inference: Inference, sweep: Samples) -> DcCircuit:
-    if inference.basis == "shown":
-        return _described(inference.matrix, sweep, "inferred", "inferred", inference.limit)
-    circuit = _described(inference.matrix, sweep, "assumed", "assumed, since the data cannot tell", inference.limit)
-    assumption = "its low end is continued" if inference.basis == "continued" else "no path is assumed"
+def _read(inference: Inference, origin: Origin, source: str, branches: Branches) -> DcCircuit:
+    """The inference's circuit, with the range of each resistance that is a guess."""
+    sweep, best = inference.low.sweep, inference.best
+    if not branches and (matrix := inference.beyond_resistors()) is not None:
+        nets = nets_of(matrix, sweep.z0)
+        own = {net.ports: net.ground is not None for net in nets}
+        if inference.wiring == own or (inference.wiring == best.wiring and origin != "stated"):
+            sentence = f"{describe(nets)}, coupled as no resistors can be, like the first samples; {source}"
+            return DcCircuit(matrix, origin, sentence, nets, explanation=best.explanation)
+    matrix, others = inference.resistors(branches), [one.matrix for one in inference.readings]
+    nets = tuple(
+        with_ranges(net, sweep.z0, others, best.error, branches) for net in nets_of(matrix, sweep.z0, inference.wiring)
+    )
+    unsure = [net for net in nets if _matters(net, inference.low)]
+    warnings = tuple(
+        f"data from {_lowest(sweep)} does not show the DC resistance of {net}"
+        f"{f' and {len(unsure) - 1} more' * (len(unsure) > 1)}; if bias flows there, state it, "
+        f"as in --dc-paths {_example(inference, net)}"
+        for net in unsure[:1]
+    )
+    return DcCircuit(matrix, origin, f"{describe(nets)}; {source}", nets, (), warnings, explanation=best.explanation)
+
+
+def _matters(net: Net, low: LowEnd) -> bool:
+    """Whether its guesses leave the share of a bias that a load gets in doubt. Only a line's load is its reference."""
+    ports = list(net.ports)
+    line = abs(low.sweep.s[:, ports, ports]).max() < policy.MATCHED
+    load = policy.RAIL_LOAD if low.is_rail else 2 * low.sweep.z0[ports].mean() if line else policy.SUPPLY_LOAD
+    shares = (abs(load / (load + end) - load / (load + value)) for value, limits in net.guesses() for end in limits)
+    return bool(max(shares, default=0) > policy.MATTERS)
+
+
+def _example(inference: Inference, net: Net) -> str:
+    """The same paths, with a place for the net's resistance."""
+    others = paths_text({ports: grounded for ports, grounded in inference.wiring.items() if ports != net.ports})
+    own = [paths_text({net.ports: False}) + ":OHMS" * bool(net.resistance_range)] * (len(net.ports) > 1)
+    own += [f"{net.ports[0] + 1}-0" + ":OHMS" * bool(net.ground_range)] * (net.ground is not None)
+    return ",".join(own + [others] * (others != "none"))
+
+
+def _assumed(inference: Inference) -> DcCircuit:
+    circuit = _read(inference, "assumed", "assumed, since the data cannot tell", {})
+    taken = paths_text(inference.wiring)
+    rivals = {paths_text(wiring): wiring for wiring in inference.rivals if wiring != inference.wiring}
+    assumption = f"it is taken as {describe(circuit.nets)}" if circuit.explanation else "no path is assumed"
+    others = [f"{in_words(wiring)} (--dc-paths {paths})" for paths, wiring in rivals.items()][: policy.LISTED]
     warning = (
-        f"{_starts(sweep)} and does not show its DC circuit, so the model's DC resistances are a guess: "
-        f"{assumption} ({describe(circuit.nets)}); {_ADVICE}"
+        f"the data starts at {_lowest(inference.low.sweep)} and does not show its DC circuit, so the model's is a "
+        f"guess: {assumption} (--dc-paths {taken}){'; the data also allows ' * bool(others)}{', or '.join(others)}; "
+        f"{_ADVICE}"
     )
-    return replace(circuit, warnings=(warning,))
+    return replace(circuit, rivals=tuple(rivals), warnings=(warning,))
 
 
-def _stated(stated: StatedPaths, sweep: Samples, active: bool) -> DcCircuit:
-    inference = Inference(np.eye(sweep.ports), "blocked") if active else infer(sweep)
-    against = stated.contradicted_by(nets_of(inference.matrix, sweep.z0))
-    if against and inference.basis == "shown":
-        faint = infer(sweep, expecting=True)
-        if not stated.contradicted_by(nets_of(faint.matrix, sweep.z0)):
-            inference, against = replace(faint, basis="shown"), ()
-    matrix = stated.imposed_on(inference.matrix, sweep.z0) if against else inference.matrix
-    circuit = _described(matrix, sweep, "stated", "as stated", inference.limit)
-    if inference.basis == "shown":
-        ruled_out = against and abs(matrix - inference.matrix).max() > inference.doubt
-        return replace(circuit, failures=(_contradiction(stated, against, sweep),)) if ruled_out else circuit
-    circuit = replace(circuit, limit=None) if against else circuit
-    if not any(len(net) > 1 or grounded for net, grounded in stated.nets.items()):
+def _stated(stated: StatedPaths, inference: Inference) -> DcCircuit:
+    circuit, best = _read(inference, "stated", "as stated", stated.branches), inference.best
+    changed = stated.branches or stated.wiring != best.wiring
+    if not (inference.sure and changed and abs(circuit.matrix - best.matrix).max() > inference.doubt):
         return circuit
-    band = frequency_band(sweep.f[0], sweep.f[-1])
-    warning = f"data from {band} does not show the resistances of the stated DC paths, so they are a guess"
-    return replace(circuit, warnings=(warning,))
-
-
-def _contradiction(stated: StatedPaths, against: tuple[Net, ...], sweep: Samples) -> str:
-    shows = ", ".join(str(net) for net in against[: policy.LISTED]) + ", ..." * (len(against) > policy.LISTED)
-    floating = ", with no path to ground" * all(net.ground is None and len(net.ports) > 1 for net in against)
-    return (
-        f"the data contradicts --dc-paths {stated.text}: down to {engineering(sweep.f[0], 'Hz')} it shows "
-        f"{shows}{floating}; if the paths differ only further down, give a DC solution with --dc, or use --force"
+    found = (
+        f"the data contradicts --dc-paths {stated.text}: {_shows(inference)}. "
+        "The model has the stated paths at DC, and changes over below that",
     )
+    return replace(circuit, warnings=found + circuit.warnings, contradictions=found)
 
 
-def _described(matrix: Real, sweep: Samples, origin: Origin, source: str, limit: Limit | None = None) -> DcCircuit:
-    nets = nets_of(matrix, sweep.z0)
-    return DcCircuit(matrix, origin, f"{describe(nets)}; {source}", nets, limit=limit, z0=sweep.z0)
+def _shows(inference: Inference) -> str:
+    own = _read(replace(inference, wiring=inference.best.wiring), "inferred", "", {})
+    return f"down to {_lowest(inference.low.sweep)} the sweep shows {describe(own.nets)}"
 
 
-def _starts(sweep: Samples) -> str:
-    return f"the data starts at {engineering(sweep.f[0], 'Hz')}"
+def _lowest(sweep: Samples) -> str:
+    return engineering(sweep.f[0], "Hz")

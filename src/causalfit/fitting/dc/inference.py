@@ -1,100 +1,166 @@
-"""The simplest DC circuit that the low end of a sweep does not contradict."""
+"""The DC circuit on which the explanations of the low end agree, or the plainest of those that they leave open."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from causalfit.core.arrays import Real
-from causalfit.core.references import renormalise
-from causalfit.core.samples import Samples
-from causalfit.fitting.dc import policy
-from causalfit.fitting.dc.hybrid import Hybrid, cayley, simplest_hybrid, symmetric
-from causalfit.fitting.dc.limit import Limit
+from causalfit.core.arrays import Real, part_above
+from causalfit.fitting.dc import network, policy
+from causalfit.fitting.dc.explanations import Explanation, explanations
 from causalfit.fitting.dc.low_end import LowEnd
-from causalfit.fitting.dc.nets import snapped
+from causalfit.fitting.dc.network import Wiring, floating_in
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What one `explanation` makes of DC: S there, to within an `error`, and its nets."""
+
+    matrix: Real
+    wiring: Wiring
+    error: float = 0.0
+    explanation: Explanation | None = None
+
+    @classmethod
+    def of(cls, explanation: Explanation, z0: Real) -> Reading:
+        """A resistor across a capacitor must be needed: as few poles must not explain the window without it."""
+        sigmas = np.array([explanation.origin, policy.LOSS_TANGENT, policy.SLOW_CORNER], complex)
+        (limit, *above), error = explanation(sigmas).real, explanation.error
+        plain, bare = (
+            cls(matrix + (limit - limit.T) / 2, network.wiring_of(opens, matrix > error, z0), error, explanation)
+            for matrix, opens in (network.without_leaks(limit, one, error) for one in above)
+        )
+        other = explanation.window.through(bare.matrix).simplest() if bare.apartness > plain.apartness else None
+        as_good = other and other.score <= explanation.score and other.slow_order <= explanation.slow_order
+        return bare if as_good else plain
+
+    @property
+    def apartness(self) -> tuple[int, int]:
+        """How many ports float, and in how many nets."""
+        return sum(map(len, floating_in(self.wiring))), len(floating_in(self.wiring))
+
+    def is_near(self, other: Reading) -> bool:
+        return bool(abs(self.matrix - other.matrix).max() < policy.SAME_CIRCUIT)
+
+    def agrees_with(self, other: Reading) -> bool:
+        return floating_in(self.wiring) == floating_in(other.wiring) and self.is_near(other)
 
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """S at DC, and the `limit` that it came from, if any.
+    """The `wiring` to take, the `readings` that give its resistances, the best first, and any `rivals`."""
 
-    `basis` is "shown" where the data tells. Otherwise the response is "continued" as the few elements that fit its
-    low end, or, for want of those, every port is taken as "blocked".
-    """
+    low: LowEnd
+    wiring: Wiring
+    readings: list[Reading]
+    rivals: list[Wiring]
+    sure: bool
 
-    matrix: Real
-    basis: Literal["shown", "continued", "blocked"]
-    limit: Limit | None = None
+    @property
+    def best(self) -> Reading:
+        return self.readings[0]
 
     @property
     def doubt(self) -> float:
-        """Of S: a path that changes it by less may be an error of the measurement."""
-        return policy.SIGNIFICANCE * self.limit.form.low.hidden_loss if self.limit else 0.0
+        """Of S at DC, beyond which another circuit contradicts this one."""
+        spread = max(abs(one.matrix - self.best.matrix).max() for one in self.readings)
+        return float(self.best.error + policy.SPREAD_MARGIN * spread)
+
+    def resistors(self, stated: network.Branches) -> Real:
+        """S at DC. A conductor's loss grows with frequency, so within the doubt it has at most the lowest sample's."""
+        z0, mean = self.low.sweep.z0, _mean(self.readings, [one.matrix for one in self.readings])
+        reflections, modes = network.modes_of(mean)
+        first = (modes * (self.low.sweep.s[0] @ modes)).sum(axis=0)
+        z = ((1 + first) / (1 + policy.IDEAL - first)).real.clip(0)
+        excess = (reflections - (z - 1) / (z + 1)).clip(0)
+        mean = mean - (modes * excess * ((excess < self.doubt) & (first.imag > 0) & (reflections < 0))) @ modes.T
+        matrix = network.afloat(mean, z0, floating_in(self.best.wiring))
+        if self.wiring != self.best.wiring:
+            matrix = network.rewired(matrix, z0, self.wiring)
+        return network.resistor_network(matrix, z0, self.wiring, stated)
+
+    def beyond_resistors(self) -> Real | None:
+        """S at DC, if the lowest sample has levelled off at a reversed port, a transformer or a gyrator."""
+        first, z0, matrix = self.low.at(np.arange(1))[0], self.low.sweep.z0, self.best.matrix
+        unsettled = policy.SPREAD_MARGIN * abs(first - matrix).max()
+        if network.beyond_resistors(first.real, z0) < unsettled + self.doubt:
+            return None
+        nets = floating_in(self.wiring)
+        drawn = abs((np.eye(len(z0)) - matrix) @ network.equal_voltages(nets, z0)).max(axis=0)
+        matrix = network.afloat(matrix, z0, [net for net, own in zip(nets, drawn, strict=True) if own < self.doubt])
+        return np.asarray(matrix - part_above(matrix, 1))
 
 
-def infer(sweep: Samples, *, expecting: bool = False) -> Inference:
-    """From the samples above DC of a passive part; with less evidence asked if `expecting` more than it shows."""
-    form = _simplest_form(sweep, expecting)
-    low = form.low
-    near, noise = sweep.f[0] < policy.NEAR_DC * sweep.f[-1], policy.RIVAL_MISFIT * low.noise
-    lumped = low.wide and form.misfit < max(policy.LUMPED_MISFIT, noise)
-    line = low.wide and form.delays.any() and form.drift < policy.LINE_RIPPLE and not form.diagonal.slow.any()
-    few = form.drift < max(policy.NARROW_MISFIT, noise)
-    exact = form.misfit < max(policy.POOR_FIT, noise) and (few or not form.diagonal.slow.any())
-    shown = line or (lumped and (near or exact))
-    limit: Limit | None = None
-    simple = few and (low.x[-1] >= policy.WINDING_SPAN or not (form.diagonal.slow & (form.signs > 0)).any())
-    if line or lumped or simple or form.plain_lines:
-        limit = Limit(form)
-        matrix, doubt = limit.matrix, limit.doubt
-    elif near:
-        matrix, doubt = _lowest_sample(low), np.array(policy.SAME_CIRCUIT)
-    else:
-        return Inference(np.eye(sweep.ports), "shown" if not low.wide and _is_small_capacitance(low) else "blocked")
-    matrix = snapped(matrix, low.z0, doubt, policy.CALIBRATION_MARGIN * low.hidden_loss)
-    shown = shown and _step_up(matrix, low.z0) < policy.MOST_STEP_UP
-    return Inference(renormalise(matrix, low.z0, sweep.z0).real, "shown" if shown else "continued", limit)
+def infer(low: LowEnd, stated: Wiring | None = None) -> Inference:
+    """The reading that the explanations share, of those with the `stated` wiring if there are any.
+
+    Where they differ, it is one that looks like the lowest sample, then one with the fewest ports to ground, and then
+    the commonest.
+    """
+    found = [Reading.of(one, low.sweep.z0) for one in explanations(low)] if low.wide else []
+    wide = any(one.explanation and one.explanation.window.x[-1] >= policy.SHORTEST_SPAN for one in found)
+    found = sorted(found if wide else _narrow(low), key=lambda one: one.error)
+    if not found:
+        return blocked(low, stated)
+    first = Reading(low.at(np.arange(1))[0].real, {}, low.calibration)
+
+    support = {one: sum(map(one.agrees_with, found)) for one in found}
+
+    def merit(one: Reading) -> tuple[int, ...]:
+        wanted = stated is not None and floating_in(one.wiring) == floating_in(stated)
+        common = support[one] > policy.OUTVOTED * max(support.values())
+        ports, nets = one.apartness
+        return wanted, low.is_rail or common, one.is_near(first) and not low.is_rail, ports, support[one], nets
+
+    chosen = max(found, key=merit)
+    readings = [one for one in found if one.agrees_with(chosen)]
+    seen, rivals = _shared_wiring(readings, low), [one.wiring for one in found if one not in readings]
+    readings[0] = replace(readings[0], wiring=seen)
+    if low.lone_first_sample and first.is_near(chosen):
+        readings.append(first)
+    # Behind its inductance, a rail with a bulk capacitor looks just like one with a regulator.
+    rails = [net for net in seen if len(net) > (low.sweep.ports > 1) and low.hides_bulk_capacitor[list(net)].any()]
+    rivals += [seen | dict.fromkeys(rails, True)] * bool(rails)
+    return Inference(low, stated or seen | dict.fromkeys(rails, False), readings, rivals, wide and not rivals)
 
 
-def _simplest_form(sweep: Samples, expecting: bool) -> Hybrid:
-    """On the data's references or, where long lines ripple on those, on the lines' own impedance."""
-
-    def on(reference: float | None) -> Hybrid:
-        low = LowEnd.of(sweep, reference)
-        return simplest_hybrid(low.credulous() if expecting else low)
-
-    form = on(None)
-    if form.misfit < max(policy.POOR_FIT, policy.RIVAL_MISFIT * form.low.noise):
-        return form
-    ohms = form.low.line_impedance
-    if not policy.MATCHED < np.maximum(ohms / sweep.z0, sweep.z0 / ohms).max() < policy.LIKE_REFERENCES:
-        return form
-    matched = on(ohms)
-    better = matched.delays.any() and policy.LINES_BETTER * matched.misfit < form.misfit
-    return matched if better and not matched.diagonal.slow.any() else form
+def _mean(readings: list[Reading], values: ArrayLike) -> Real:
+    weights = [max(one.error, policy.LEAST_ERROR) ** -2 for one in readings]
+    return np.asarray(np.average(np.asarray(values), axis=0, weights=weights))
 
 
-def _lowest_sample(low: LowEnd) -> Real:
-    """Its transmissions without their lag, and an open for each mode that is nearly one."""
-    first = low.s[0]
-    matrix = symmetric(abs(first))
-    np.fill_diagonal(matrix, np.diag(first).real * (matrix.argmax(axis=1) == np.arange(len(first))))
-    reflections, modes = np.linalg.eigh(matrix)
-    return np.asarray((modes * np.where(reflections > policy.NEAR_IDEAL, 1, np.maximum(reflections, -1))) @ modes.T)
+def _shared_wiring(readings: list[Reading], low: LowEnd) -> Wiring:
+    """Ports that reach ground are one net only through a coupling beyond the scatter, as a transformer's is not.
+
+    On a rail, whose milliohms are often hidden, it is enough that they share their voltage at the lowest sample.
+    """
+    z0, matrices = low.sweep.z0, np.array([one.matrix for one in readings])
+    mean, waves = _mean(readings, matrices), network.equal_voltages(floating_in(readings[0].wiring), z0)
+    least = readings[0].error + policy.SPREAD_MARGIN * np.sqrt(_mean(readings, (matrices - mean) ** 2))
+    volts, rail = abs(np.eye(len(z0)) + low.sweep.s[0]), low.hides_bulk_capacitor
+    shared = (volts > policy.SAME_CIRCUIT * volts.diagonal()) & np.outer(rail, rail)
+    return network.wiring_of(waves @ waves.T, (mean > least) | shared, z0)
 
 
-def _step_up(matrix: Real, z0: Real) -> float:
-    """The largest voltage at a port when each is driven with ±1 V behind its reference."""
-    return float((abs(np.eye(len(z0)) + matrix) @ z0**-0.5 * z0**0.5).max() / 2)
+def _narrow(low: LowEnd) -> list[Reading]:
+    """A band too narrow to tell one law from another is continued if it is an element or two, or a plain line.
+
+    A waveguide's phase does not tend to zero, so its delay leaves more. And almost anything looks like an inductance
+    to ground there, so a path to ground must show in the lowest sample.
+    """
+    found = []
+    for one in explanations(replace(low, calibration=policy.NARROW_MISFIT)):
+        whole, rest = one.window.x[-1] == low.x[low.windows()[-1][-1]], abs(one.window.s.imag).max()
+        if whole and one.order <= policy.NARROW_ORDER and rest * one.window.lags.any() < policy.SAME_CIRCUIT:
+            reading = Reading.of(one, low.sweep.z0)
+            level = abs(reading.matrix - low.sweep.s[0]).max() < policy.SAME_CIRCUIT
+            found += [reading] * bool(level or not any(reading.wiring.values()))
+    return found
 
 
-def _is_small_capacitance(low: LowEnd) -> bool:
-    """Whether the lowest sample shows only small capacitances, as below the resonance of a crystal."""
-    y = cayley(low.s[0])
-    doubt = policy.SIGNIFICANCE * max(low.noise, low.calibration)
-    susceptances = np.linalg.eigvalsh(symmetric(y.imag))
-    lossless = abs(y.real).max() < policy.LOSS_TANGENT * susceptances[-1] + doubt
-    return bool(lossless and susceptances[0] > -doubt and susceptances[-1] < policy.SMALL_CAPACITANCE)
+def blocked(low: LowEnd, stated: Wiring | None) -> Inference:
+    """For data that shows nothing of DC."""
+    reading = Reading(np.eye(low.sweep.ports), {(port,): False for port in range(low.sweep.ports)})
+    return Inference(low, stated or reading.wiring, [reading], [], False)

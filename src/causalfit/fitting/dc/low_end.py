@@ -2,115 +2,113 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Real, largest_singular_values
+from causalfit.core.arrays import Complex, Indices, Mask, Real, largest_singular_values
 from causalfit.core.samples import Samples
 from causalfit.fitting.dc import policy
-from causalfit.fitting.dc.extrapolation import Laws
+from causalfit.fitting.policy import RAIL_IMPEDANCE
+from causalfit.fitting.weights.immittance import is_rail
 from causalfit.quality.noise import column_noise
 
 
 @dataclass(frozen=True, eq=False)
 class LowEnd:
-    """`s` (n, P, P) on the references `z0`, at `x` (n,) times the `lowest` frequency in hertz.
+    """A `sweep` above DC, with the RMS `noise` of S at its low end and the smooth error of its `calibration`.
 
-    `noise` is the RMS random error of S, and `calibration` the systematic one that shows here. `hidden_loss` is
-    what a systematic error may add to the loss. `delays` (P,) is each
-    port's phase lag at the lowest frequency in radians, were it the end of a line.
+    `partners` (P,) is the port that each exchanges most with, or itself.
     """
 
-    lowest: float
-    z0: Real
-    x: Real
-    s: Complex
+    sweep: Samples
     noise: float
     calibration: float
-    hidden_loss: float
-    delays: Real
+    reciprocal: bool
+    partners: Indices
 
     @classmethod
-    def of(cls, sweep: Samples, reference: float | None = None) -> LowEnd:
-        """From samples above DC. Between unlike references even a wire reflects, so they are made one."""
-        if reference or 1 < sweep.z0.max() / sweep.z0.min() <= policy.LIKE_REFERENCES:
-            sweep = sweep.renormalised(reference or np.exp(np.log(sweep.z0).mean()))
-        x = sweep.f / sweep.f[0]
-        spread = np.searchsorted(x, np.geomspace(1, min(policy.REACH, x[-1]), policy.MOST_SAMPLES))
-        rows = np.unique(np.minimum(spread, len(x) - 1))
-        if len(rows) < policy.FEWEST_SAMPLES:
-            rows = np.arange(min(policy.FEWEST_SAMPLES, len(x)))
-        s, ports = sweep.s[rows], np.arange(sweep.ports)
-        shortest = Laws.shortest_window(x[rows])
-        sizes, head = abs(s[:shortest]).mean(axis=0), sweep.s[: max(rows[-1] + 1, policy.NOISE_SAMPLES)]
-        partners = np.maximum(sizes, sizes.T).argmax(axis=1)
-        inward = sizes[ports, partners] >= sizes[partners, ports]
-        strongest = np.where(inward, head[:, ports, partners], head[:, partners, ports])
-        noise = _noise(sweep, np.c_[strongest[: policy.NOISE_SAMPLES], sweep.s[: policy.NOISE_SAMPLES, ports, ports]])
-        lags = _lags(x[: rows[shortest - 1] + 1], strongest[: rows[shortest - 1] + 1])
-        reciprocal = _asymmetry(s[:shortest]) < policy.ONE_WAY
-        shown, likely = _calibration(sweep, s[:shortest], noise)
-        s = (s + s.swapaxes(1, 2)) / 2 if reciprocal else s
-        return cls(float(sweep.f[0]), sweep.z0, x[rows], s, noise, shown, likely, lags / 2)
+    def of(cls, sweep: Samples) -> LowEnd:
+        """A passive, reciprocal part shows some of its calibration's error as gain and asymmetry.
 
-    def credulous(self) -> LowEnd:
-        """For a user who knows of a capacitor or a resistor: what hints at it is not put down to error."""
-        noise = self.noise / policy.BENEFIT_OF_DOUBT
-        return replace(self, noise=noise, calibration=0.0, hidden_loss=0.0)
+        Most of it looks like a part, though. So data with an instrument's noise is given an instrument's drift.
+        """
+        ports, head = np.arange(sweep.ports), sweep.s[: policy.NOISE_SAMPLES]
+        lowest = head[: policy.FEWEST_SAMPLES]
+        sizes, mean = abs(lowest).mean(axis=0), lowest.mean(axis=0)
+        partners = (sizes + sizes.T).argmax(axis=1)
+        scatter = column_noise(sweep.f[: len(head)], np.c_[head[:, ports, partners], head[:, ports, ports]])
+        digits = 0.0 if sweep.rounding is None else np.sqrt(np.mean(sweep.rounding[0] ** 2, dtype=float))
+        noise, asymmetry = float(max(np.sqrt(np.mean(scatter**2)), digits)), float(abs(mean - mean.T).max() / 2)
+        reciprocal = asymmetry < policy.ONE_WAY
+        shown = max(float(largest_singular_values(lowest[:2]).max()) - 1, asymmetry * reciprocal)
+        hidden = min(policy.CALIBRATION_OVER_NOISE * noise, policy.USUAL_CALIBRATION)
+        return cls(sweep, noise, max(shown, hidden, policy.NOISE_PEAK * noise), reciprocal, partners)
+
+    @property
+    def x(self) -> Real:
+        """The frequencies over the lowest."""
+        return np.asarray(self.sweep.f / self.sweep.f[0])
 
     @property
     def wide(self) -> bool:
         """Whether the samples span enough to tell one law from another."""
-        return bool(self.x[-1] >= policy.SHORTEST_SPAN and len(self.x) >= policy.SHORTEST_WINDOW)
+        return bool(self.x[-1] >= policy.SHORTEST_SPAN and len(self.x) >= policy.FEWEST_SAMPLES)
 
     @property
-    def line_impedance(self) -> float:
-        """Were the ports the ends of uniform lines: the median of z0 √(((1 + Sii)² - Sij²) / ((1 - Sii)² - Sij²))."""
-        ports = np.arange(len(self.z0))
-        own = self.s[:, ports, ports]
-        through = self.s[:, ports, (abs(self.s[0]) - np.diag(abs(own[0]))).argmax(axis=1)] * (len(ports) > 1)
-        above, below = (abs((1 + sign * own) ** 2 - through**2) + policy.LEAST_NOISE for sign in (1, -1))
-        return float(np.median(self.z0 * np.sqrt(above / below)))
+    def lone_first_sample(self) -> bool:
+        """Whether it was measured, and has no neighbour to show if its phase is the part's or the instrument's."""
+        return bool(self.wide and self.x[1] > policy.SHORTEST_SPAN and self.calibration >= policy.USUAL_CALIBRATION)
 
     @cached_property
-    def laws(self) -> Laws:
-        return Laws(self.x)
+    def is_rail(self) -> bool:
+        return is_rail(self.sweep)
 
+    @cached_property
+    def hides_bulk_capacitor(self) -> Mask:
+        """(P,) the ports of a power rail at which the lowest sample's inductance, or its error, could hide one.
 
-def _noise(sweep: Samples, columns: Complex) -> float:
-    scatter = np.sqrt(np.mean(column_noise(sweep.f[: len(columns)], columns) ** 2))
-    digits = 0.0 if sweep.rounding is None else np.sqrt(np.mean(sweep.rounding[0] ** 2, dtype=float))
-    return float(max(scatter, digits, policy.LEAST_NOISE))
+        A rail has smaller capacitors too, so unlike a coil or a short it loses its inductance further up.
+        """
+        sweep = self.sweep
+        if not self.is_rail:
+            return np.zeros(sweep.ports, bool)
+        rows = np.union1d(np.linspace(0, len(sweep.f) - 1, policy.MOST_SAMPLES, dtype=int), self.windows()[-1])
+        inverses = np.linalg.inv((1 + policy.IDEAL) * np.eye(sweep.ports) - sweep.s[rows])
+        ohms, omega = (2 * np.einsum("kii->ki", inverses) - 1) * sweep.z0, 2 * np.pi * sweep.f[rows, None]
+        least, most = ((ohms.imag + sign * self.calibration * sweep.z0) / omega for sign in (-1, 1))
+        bypassed = (most < policy.BYPASSED * np.maximum.accumulate(least.clip(0))).any(axis=0)
+        hidden = most[0] * policy.BULK_CAPACITANCE * omega[0] ** 2 > 1
+        return np.asarray(bypassed & hidden & (abs(ohms[0]) < RAIL_IMPEDANCE))
 
+    def windows(self) -> list[Indices]:
+        """Samples from the lowest up to each reach. A short sweep is divided in the same proportions."""
+        x = self.x
+        shrink = min(np.log(x[-1]) / np.log(policy.REACHES[-1]), 1)
+        ends = np.searchsorted(x, np.power(policy.REACHES, shrink))
+        ends = np.maximum(ends, policy.FEWEST_SAMPLES - 1 + policy.MORE_SAMPLES * np.arange(len(ends))).clip(
+            0, len(x) - 1
+        )
+        spreads = (
+            np.searchsorted(x, np.geomspace(x[min(1, end)], x[end], policy.MOST_SAMPLES)).clip(0, end)
+            for end in np.unique(ends)
+        )
+        return [np.union1d(rows, np.arange(min(policy.FEWEST_SAMPLES, len(x)))) for rows in spreads]
 
-def _asymmetry(s: Complex) -> float:
-    """The largest mean of (Sij - Sji) / 2."""
-    mean = s.mean(axis=0)
-    return float(abs(mean - mean.T).max() / 2)
+    def at(self, rows: Indices) -> Complex:
+        s = self.sweep.s[rows]
+        return np.asarray((s + s.swapaxes(1, 2)) / 2 if self.reciprocal else s)
 
+    def lags(self, last: int) -> Real:
+        """(P,) radians at the lowest frequency, were each port the end of a line: half its partner's phase slope."""
+        ports, s, x = np.arange(self.sweep.ports), self.sweep.s[: last + 1], self.x[: last + 1]
+        phases = np.unwrap(np.angle(s[:, ports, self.partners] + s[:, self.partners, ports]), axis=0)
+        return np.asarray(np.maximum(-np.polyfit(x, phases, 1)[0] / 2, 0))
 
-def _calibration(sweep: Samples, lowest: Complex, noise: float) -> tuple[float, float]:
-    """A passive, reciprocal part shows the error of its measurement as gain and as asymmetry.
-
-    Those are only a part of it: a blocked part, say, transmits too little at the low end to show any. So data that
-    shows some anywhere, or noise, is given a multiple of that, up to what an analyser usually has.
-    """
-    gain = largest_singular_values(lowest[:: -(-len(lowest) // policy.SHORTEST_WINDOW)]).max() - 1
-    step = max(len(sweep.f) // policy.CALIBRATION_STRETCHES, policy.SHORTEST_WINDOW)
-    stretches = [lowest, *(sweep.s[at : at + policy.MOST_SAMPLES] for at in range(0, len(sweep.f), step))]
-    asymmetries = np.array([_asymmetry(stretch) for stretch in stretches])
-    asymmetries[asymmetries > policy.ONE_WAY] = 0
-    chance = policy.SIGNIFICANCE * noise / np.sqrt([1, *map(len, stretches)])
-    shown = np.r_[gain, asymmetries]
-    shown = shown[shown > chance].max(initial=noise)
-    here = float(max(gain, asymmetries[0]))
-    return here, max(here, min(policy.HIDDEN_CALIBRATION * float(shown), policy.USUAL_CALIBRATION))
-
-
-def _lags(x: Real, entries: Complex) -> Real:
-    """The slope of each column's falling phase, in radians for each unit of `x`."""
-    phases = np.unwrap(np.angle(entries), axis=0)
-    centred = x - x.mean()
-    return np.asarray(np.maximum(-centred @ phases / (centred @ centred), 0))
+    def line_impedance(self, rows: Indices) -> float:
+        """Were those lines uniform: the median of z0 √(((1 + Sii)² - Sij²) / ((1 - Sii)² - Sij²))."""
+        ports, s = np.arange(self.sweep.ports), self.sweep.s[rows]
+        own, through = s[:, ports, ports], s[:, ports, self.partners] * (self.partners != ports)
+        above, below = (abs((1 + sign * own) ** 2 - through**2) + policy.LEAST_ERROR for sign in (1, -1))
+        return float(np.median(self.sweep.z0 * np.sqrt(above / below)))

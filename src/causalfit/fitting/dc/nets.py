@@ -1,17 +1,20 @@
-"""Nets: the groups of ports that conduct to one another at DC."""
+"""Nets, the groups of ports that conduct to one another at DC: what an ohmmeter reads on them, and the words for it."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from causalfit.core.arrays import Indices, Mask, Real, part_above
+from causalfit.core.arrays import Real
 from causalfit.core.units import engineering
 from causalfit.fitting.dc import policy
-from causalfit.fitting.dc.hybrid import symmetric
+from causalfit.fitting.dc.network import GROUND, Branches, Group, Wiring, groups, modes_of, ohmmeter, wiring_of
+
+Range = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -19,26 +22,32 @@ class Net:
     """Zero-based `ports`, with at most `resistance` ohms between two of them while the others are open.
 
     `ground` is the least resistance from one of them to ground, likewise, and None if they float. `wires`
-    are its parts, if it is several conductors with only leakage between them.
+    are its parts, if it is several conductors with only leakage between them. A value that is only a guess has the
+    range that the data allows, whose upper end may be infinite.
     """
 
     ports: tuple[int, ...]
     resistance: float
     ground: float | None
     wires: tuple[Net, ...] = ()
+    resistance_range: Range | None = None
+    ground_range: Range | None = None
 
     @property
     def name(self) -> str:
         return port_list(self.ports, "-")
 
     def __str__(self) -> str:
-        if 0 < len(self.wires) <= policy.LISTED:
-            ground = "" if self.ground is None else f" and to ground ({ohms(self.ground)})"
-            return f"{', '.join(map(str, self.wires))}, leaking to each other ({ohms(self.resistance)}){ground}"
-        paths = [f"wired ({'up to ' * (len(self.ports) > 2)}{ohms(self.resistance)})"] * (len(self.ports) > 1)
-        if self.ground is not None:
-            paths.append(f"to ground ({ohms(self.ground)})")
-        return f"{self.name} {' and '.join(paths) or 'blocked'}"
+        between = _figure(self.resistance, self.resistance_range, "up to " * (len(self.ports) > 2 and not self.wires))
+        ground = [] if self.ground is None else [f"to ground ({_figure(self.ground, self.ground_range)})"]
+        if self.wires:
+            return " and ".join([f"{', '.join(map(str, self.wires))}, leaking to each other ({between})", *ground])
+        return f"{self.name} {' and '.join([f'wired ({between})'] * (len(self.ports) > 1) + ground) or 'blocked'}"
+
+    def guesses(self) -> Iterator[tuple[float, Range]]:
+        for value, limits in ((self.resistance, self.resistance_range), (self.ground, self.ground_range)):
+            if limits and value is not None:
+                yield value, limits
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -46,48 +55,62 @@ class Net:
             "resistance": self.resistance if len(self.ports) > 1 else None,
             "ground_resistance": self.ground,
             "wires": [[port + 1 for port in wire.ports] for wire in self.wires],
+            "resistance_range": _listed(self.resistance_range),
+            "ground_resistance_range": _listed(self.ground_range),
         }
 
 
-def groups(linked: Mask) -> list[Indices]:
-    """The connected components of a (P, P) graph, in the order of their first ports."""
-    count, labels = connected_components(linked, directed=False)
-    return [np.flatnonzero(labels == label) for label in range(count)]
+def nets_of(matrix: Real, z0: Real, wiring: Wiring | None = None) -> tuple[Net, ...]:
+    """Of S at DC. Without a `wiring` it may be any matrix, and a port that follows another inverted is turned over."""
+    if wiring is None:
+        reflections, modes = modes_of(matrix)
+        opens, z = modes[:, reflections > 1 - policy.IDEAL], (1 + reflections) / (1 + policy.IDEAL - reflections)
+        impedance = abs((modes * (z + policy.RESISTANCE_RANGE)) @ modes.T)
+        shared = impedance / np.sqrt(np.outer(impedance.diagonal(), impedance.diagonal())) - np.eye(len(z0))
+        least = policy.SHARED_RETURN * np.sqrt(abs(np.outer(shared.max(axis=1), shared.max(axis=1))))
+        wiring = wiring_of(abs(opens @ opens.T), shared > np.maximum(least, policy.WEAKEST_LINK), z0)
+        signs = np.ones(len(z0))
+        for first, *others in wiring:
+            signs[others] = np.where(matrix[first, others] < -policy.SAME_CIRCUIT, -1, 1)
+        matrix = matrix * np.outer(signs, signs)
+    return tuple(_net(ohmmeter(matrix, z0, net, grounded), net, grounded, z0) for net, grounded in wiring.items())
 
 
-def nets_of(matrix: Real, z0: Real) -> tuple[Net, ...]:
-    """The nets of S at DC, from Z = sum of z_m w_m w_m^T over its modes; an open is a very large z_m."""
-    reflections, modes = np.linalg.eigh(symmetric(matrix))
-    is_open = reflections > 1 - policy.IDEAL
-    z = np.where(is_open, 2 / policy.IDEAL, (1 + reflections) / np.maximum(1 - reflections, policy.IDEAL))
-    z = np.maximum(z, policy.LEAST_NOISE)
-    volts = np.sqrt(z0)[:, None] * modes
-    impedance, finite = (volts * z) @ volts.T, (volts * z * ~is_open) @ volts.T
-    shared = abs(impedance) / np.sqrt(np.outer(np.diag(impedance), np.diag(impedance)))
-    np.fill_diagonal(shared, 0)
-    closest = shared.max(axis=1)
-    nets = []
-    for ports in groups(shared > np.maximum(policy.LINKED * np.sqrt(np.outer(closest, closest)), policy.WEAKEST_LINK)):
-        signs = np.where(impedance[ports[0], ports] < 0, -1, 1)
-        within = finite[np.ix_(ports, ports)] * np.outer(signs, signs)
-        between = (np.diag(within)[:, None] + np.diag(within) - 2 * within).clip(0)
-        drive = signs / np.sqrt(z0[ports]) @ modes[ports]
-        floats = (drive[is_open] ** 2).sum() > policy.SAME_NET * (drive**2).sum()
-        ground = float(np.diag(impedance)[ports].min())
-        floats |= ground > z0[ports].min() / policy.IDEAL / len(ports)
-        wires = _wires(ports, between) if between.max() > policy.LEAKAGE * z0[ports].max() else ()
-        nets.append(Net(tuple(ports.tolist()), float(between.max()), None if floats else ground, wires))
-    return tuple(nets)
+def _net(readings: Real, ports: Group, grounded: bool, z0: Real) -> Net:
+    between, wires = readings[:-1, :-1], []
+    if between.max() > policy.LEAKAGE * z0.max():
+        parts = groups(between < between.max() / policy.LEAKAGE)
+        if 1 < len(parts) <= policy.LISTED and min(map(len, parts)) > 1:
+            wires = [Net(tuple(ports[k] for k in part), float(between[part][:, part].max()), None) for part in parts]
+    return Net(ports, float(between.max()), float(readings[-1, :-1].min()) if grounded else None, tuple(wires))
 
 
-def _wires(ports: Indices, between: Real) -> tuple[Net, ...]:
-    parts = groups(between < between.max() / policy.LEAKAGE)
-    if min(map(len, parts)) == 1 or len(parts) == 1:
-        return ()
-    return tuple(Net(tuple(ports[part].tolist()), float(between[np.ix_(part, part)].max()), None) for part in parts)
+def with_ranges(net: Net, z0: Real, matrices: Sequence[Real], error: float, stated: Branches) -> Net:
+    """With what the readings of the other `matrices` allow, and an `error` of the first one's reflections."""
+    shifted = [matrices[0] + sign * error * np.eye(len(z0)) for sign in (-1, 1)]
+    readings = np.array([ohmmeter(matrix, z0, net.ports, net.ground is not None) for matrix in (*shifted, *matrices)])
+
+    def limits(value: float, others: Real) -> Range | None:
+        """Widened in R / (R + z0), so that an open is not infinitely far."""
+        ohms = float(z0[list(net.ports)].mean())
+        own, shares = value / (value + ohms), others / (others + ohms)
+        doubt = abs(shares[:2] - own).max() + policy.SPREAD_MARGIN * np.ptp(shares[2:])
+        low, high = (
+            ohms * end / (1 - end) if end < 1 - policy.LEAST_ERROR else math.inf
+            for end in own + doubt * np.array([-1, 1])
+        )
+        return (max(float(low), 0.0), float(high)) if high - low > 2 * policy.SHOWN * value else None
+
+    links = [(other == GROUND, ohms is None) for (port, other), ohms in stated.items() if port in net.ports]
+    between = ground = None
+    if len(net.ports) > 1 and (not links or (False, True) in links):
+        between = limits(net.resistance, readings[:, :-1, :-1].max(axis=(1, 2)))
+    if net.ground is not None and (not links or (True, True) in links):
+        ground = limits(net.ground, readings[:, -1, :-1].min(axis=1))
+    return replace(net, resistance_range=between, ground_range=ground)
 
 
-def describe(nets: tuple[Net, ...]) -> str:
+def describe(nets: Sequence[Net]) -> str:
     """As "1-2 wired (0.42 ohm), 3-4 wired (0.43 ohm), nothing to ground"."""
     blocked = [net.ports[0] for net in nets if len(net.ports) == 1 and net.ground is None]
     paths = [net for net in nets if len(net.ports) > 1 or net.ground is not None]
@@ -98,69 +121,44 @@ def describe(nets: tuple[Net, ...]) -> str:
     if len(paths) > policy.LISTED:
         more = paths[policy.LISTED // 2 :]
         values = [net.resistance if len(net.ports) > 1 else net.ground or 0 for net in more]
-        least, most = ohms(min(values)), ohms(max(values))
-        parts[-len(more) :] = [f"{len(more)} more nets ({least}{f' to {most}' * (least != most)})"]
+        least, most = _ohms(min(values)), _ohms(max(values))
+        guessed = ", some guessed" * any(any(net.guesses()) for net in more)
+        parts[-len(more) :] = [f"{len(more)} more nets ({least}{f' to {most}' * (least != most)}{guessed})"]
         parts += [f"{grounded} of the nets to ground"] * bool(grounded)
     if blocked:
         parts.append(f"{port_list(blocked, ', ')} blocked")
     return ", ".join(parts + ["nothing to ground"] * (not grounded))
 
 
-def port_list(ports: tuple[int, ...] | list[int], joint: str) -> str:
+def in_words(wiring: Wiring) -> str:
+    """As "1-2 wired and to ground, 3 blocked"."""
+    kinds = {(True, True): "wired and to ground", (True, False): "wired", (False, True): "to ground"}
+    parts = [f"{port_list(net, '-')} {kinds.get((len(net) > 1, reach), 'blocked')}" for net, reach in wiring.items()]
+    return ", ".join(parts[: policy.LISTED] + ["..."] * (len(parts) > policy.LISTED))
+
+
+def port_list(ports: Sequence[int], joint: str) -> str:
     numbers = [str(port + 1) for port in ports]
     if len(numbers) <= 2 * policy.LISTED:
         return joint.join(numbers)
     return f"{joint.join([*numbers[:2], '...', numbers[-1]])} ({len(numbers)} ports)"
 
 
-def ohms(value: float) -> str:
+def _figure(value: float, limits: Range | None, most: str = "") -> str:
+    if limits is None:
+        return most + _ohms(value)
+    low, high = limits
+    if high == math.inf:
+        return f"{f'over {_ohms(low)}' if low else 'unknown'}, guessed as {_ohms(value)}"
+    guess = f", guessed as {_ohms(value)}" * (value > policy.MATTERS * high)
+    return f"{f'{_ohms(low)} to' if low else 'under'} {_ohms(high)}{guess}"
+
+
+def _ohms(value: float) -> str:
     if value < policy.NO_RESISTANCE:
         return "0 ohm"
     return f"{value:.2g} ohm" if 0.01 <= value < 10 else engineering(value, "ohm", 2 if value < 10 else 3)
 
 
-def equal_voltages(ports: Indices, signs: Real, z0: Real) -> Real:
-    """The (P,) unit wave of one voltage on some ports; a port whose sign is negative is wired the other way round."""
-    wave = np.zeros(len(z0))
-    wave[ports] = np.where(signs < 0, -1, 1) / np.sqrt(z0[ports])
-    return np.asarray(wave / np.linalg.norm(wave))
-
-
-def snapped(matrix: Real, z0: Real, doubt: Real, hidden: float) -> Real:
-    """The passive S nearest to `matrix` whose floating nets leak nothing, and whose other nets are apart.
-
-    Modes that draw no current are turned onto equal voltages across each net, by the least rotation, which keeps
-    every resistance. Two nets stay coupled only through an entry above its (P, P) `doubt`. An error of up to
-    `hidden` in S can turn a mode far from its net if another mode draws little current too.
-    """
-    reflections, modes = np.linalg.eigh(symmetric(matrix))
-    is_open = reflections > 1 - policy.IDEAL
-    floating, others = modes[:, is_open], modes[:, ~is_open]
-    waves = _floating_nets(floating, z0, np.eye(len(z0)) - matrix, hidden)
-    unnamed = floating @ np.linalg.svd(floating.T @ waves)[0][:, waves.shape[1] :]
-    exact = np.c_[waves, _orthonormal_beside(unnamed, waves)]
-    turned = _orthonormal_beside(others, exact)
-    matrix = exact @ exact.T + turned @ (others.T @ matrix @ others) @ turned.T
-    result = np.zeros_like(matrix)
-    for ports in groups((abs(matrix) > doubt) | (abs(exact @ exact.T) > policy.IDEAL)):
-        block = matrix[np.ix_(ports, ports)]
-        result[np.ix_(ports, ports)] = block - part_above(block, 1)
-    return np.asarray(result)
-
-
-def _floating_nets(floating: Real, z0: Real, currents: Real, hidden: float) -> Real:
-    """The (P, N) waves of the nets that the orthonormal columns of `floating` span."""
-    projector = floating @ floating.T
-    share = np.diag(projector)
-    member = share > policy.NET_MEMBER * (1 / z0) / (1 / z0).sum()
-    linked = (projector**2 > policy.NET_MEMBER * np.outer(share, share)) & np.outer(member, member)
-    waves = np.transpose([equal_voltages(ports, projector[ports[0], ports], z0) for ports in groups(linked)])
-    spanned = (waves * (projector @ waves)).sum(axis=0)
-    quiet = (abs(currents @ waves).max(axis=0) < hidden) & (spanned > policy.MOSTLY_SAME_NET)
-    return np.asarray(waves[:, (spanned > policy.SAME_NET) | quiet])
-
-
-def _orthonormal_beside(columns: Real, fixed: Real) -> Real:
-    """The orthonormal columns nearest to these that are orthogonal to the `fixed` ones."""
-    left, _, right = np.linalg.svd(columns - fixed @ (fixed.T @ columns), full_matrices=False)
-    return np.asarray(left @ right)
+def _listed(limits: Range | None) -> list[float | None] | None:
+    return None if limits is None else [end if end < math.inf else None for end in limits]

@@ -1,64 +1,57 @@
-"""DC paths as the user states them: `1-2,3-4`, `1-0`, `none` or `fit`."""
+"""DC paths as the user states them: `1-2,3-4`, `1-0`, `1-2:25m`, `none` or `fit`."""
 
 from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from causalfit.core.arrays import Real, part_above
 from causalfit.errors import InputError
-from causalfit.fitting.dc import policy
-from causalfit.fitting.dc.hybrid import symmetric
-from causalfit.fitting.dc.nets import Net, equal_voltages, groups
+from causalfit.fitting.dc.network import GROUND, Branches, Wiring, groups
 
 _PATH = re.compile(r"[0-9]{1,9}(\s*-\s*[0-9]{1,9})+")
+_OHMS = re.compile(r"([0-9]{1,12}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?\s*((?i:meg)|[a-zA-Zµμ]??)\s*((?i:ohms?|Ω))?")
+_PREFIXES = {"": 1, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _FORMS = "1-2,3-4 for two wires, 1-0 for a path to ground, none for a blocked part, or fit for no constraint"
 
 
 @dataclass(frozen=True)
 class StatedPaths:
-    """Each net's zero-based ports, with whether it reaches ground. A port that was not named is a floating net."""
+    """A port that was not named is a floating net. `branches` are the links of each net with a stated resistance."""
 
     text: str
-    nets: dict[tuple[int, ...], bool]
-
-    def contradicted_by(self, found: tuple[Net, ...]) -> tuple[Net, ...]:
-        return tuple(net for net in found if self.nets.get(net.ports) != (net.ground is not None))
-
-    def imposed_on(self, matrix: Real, z0: Real) -> Real:
-        """S at DC with these paths and no others, and the resistances of `matrix`. A path that it lacks is a short."""
-        result = np.zeros_like(matrix)
-        for net, grounded in self.nets.items():
-            ports = np.array(net)
-            block, free = matrix[np.ix_(ports, ports)], np.eye(len(ports))
-            if not grounded:
-                signs = np.where(block[0] < -policy.NET_MEMBER / len(ports), -1, 1)
-                signs[0] = 1
-                wave = equal_voltages(ports, signs, z0)[ports]
-                free = np.linalg.svd(wave[:, None])[0][:, 1:]
-            rest = free.T @ block @ free
-            reflections, modes = np.linalg.eigh(symmetric(rest))
-            unseen = modes[:, reflections > 1 - policy.IDEAL]
-            block = np.eye(len(ports)) + free @ (rest - 2 * unseen @ unseen.T - np.eye(len(rest))) @ free.T
-            result[np.ix_(ports, ports)] = block - part_above(block, 1)
-        return result
+    wiring: Wiring
+    branches: Branches
 
 
-def check_paths(text: str) -> list[list[int]] | None:
-    """The chains of node numbers in the text, with 0 for ground; None for `fit`."""
-    word = text.strip().lower()
-    if word in ("fit", "none"):
+def check_paths(text: str) -> list[tuple[list[int], float | None]] | None:
+    """The chains of node numbers in the text, with 0 for ground, and any ohms of each link; None for `fit`."""
+    if (word := text.strip().lower()) in ("fit", "none"):
         return None if word == "fit" else []
     chains = []
-    for item in (item.strip() for item in word.split(",")):
-        if not _PATH.fullmatch(item):
+    for item in (item.strip() for item in text.split(",")):
+        path, colon, ohms = (part.strip() for part in item.partition(":"))
+        if not _PATH.fullmatch(path):
             raise InputError(f"--dc-paths: {item!r} is not a path; give {_FORMS}")
-        chains.append([int(number) for number in item.split("-")])
-        if len(set(chains[-1])) < len(chains[-1]):
+        nodes = [int(number) for number in path.split("-")]
+        if len(set(nodes)) < len(nodes):
             raise InputError(f"--dc-paths: {item!r} joins a port to itself")
+        chains.append((nodes, _resistance(ohms, item) if colon else None))
     return chains
+
+
+def _resistance(text: str, item: str) -> float:
+    found = _OHMS.fullmatch(text)
+    prefix = found and ("M" if found[3].lower() == "meg" else found[3])
+    if not found or prefix not in _PREFIXES:
+        raise InputError(
+            f"--dc-paths: {item!r} has no resistance after its colon; give ohms, as in 1-2:25m or 1-0:4.7k"
+        )
+    if found[3] == "M" and not found[4]:
+        raise InputError(f"--dc-paths: the M of {item!r} is milli in SPICE and mega elsewhere; write m or meg")
+    return float(found[1] + (found[2] or "")) * _PREFIXES[prefix]
 
 
 def parse_paths(text: str, ports: int, source: str = "") -> StatedPaths | None:
@@ -66,11 +59,26 @@ def parse_paths(text: str, ports: int, source: str = "") -> StatedPaths | None:
     chains = check_paths(text)
     if chains is None:
         return None
-    linked, grounded = np.zeros((ports, ports), bool), set()
-    for chain in chains:
+    linked, links = np.zeros((ports, ports), bool), dict[tuple[int, int], float | None]()
+    for chain, ohms in chains:
         if max(chain) > ports:
             raise InputError(f"--dc-paths: there is no port {max(chain)}; the ports are 1 to {ports}", source)
         members = [node - 1 for node in chain if node]
         linked[members[0], members] = True
-        grounded |= set(members) if 0 in chain else set()
-    return StatedPaths(text.strip(), {tuple(net.tolist()): bool(grounded & set(net)) for net in groups(linked)})
+        for low, high in map(sorted, pairwise(chain)):
+            earlier = links.get((high - 1, low - 1))
+            if None not in (earlier, ohms) and earlier != ohms:
+                raise InputError(f"--dc-paths: {high}-{low} is given two resistances", source)
+            links[high - 1, low - 1] = earlier if ohms is None else ohms
+    nets = [tuple(net.tolist()) for net in groups(linked)]
+    valued = {
+        port for net in nets for port in net if any(a in net and ohms is not None for (a, _), ohms in links.items())
+    }
+    wiring = {net: any((port, GROUND) in links for port in net) for net in nets}
+    return StatedPaths(text.strip(), wiring, {ends: ohms for ends, ohms in links.items() if ends[0] in valued})
+
+
+def paths_text(wiring: Wiring) -> str:
+    """As `--dc-paths` would state it."""
+    chains = [[port + 1 for port in net] + [0] * grounded for net, grounded in wiring.items()]
+    return ",".join("-".join(map(str, chain)) for chain in chains if len(chain) > 1) or "none"

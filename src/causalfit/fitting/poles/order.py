@@ -212,10 +212,14 @@ def price_of(order: int, smaller: int, price: float = policy.PRICE, most: float 
 
 
 def growth(excesses: Mapping[int, float], shares: tuple[float, float] = policy.GROWTH) -> int:
-    """Poles to add, if the worst excess keeps falling at its latest rate."""
+    """Poles to add, if the worst excess keeps falling at its latest rate, or at a share of its mean rate."""
     sizes = list(excesses.items())
-    (order, excess), (earlier_order, earlier) = sizes[-1], sizes[max(len(sizes) - 2, 0)]
-    rate = np.log(earlier / excess) / max(order - earlier_order, 1) if min(earlier, excess) > 0 else 0
+    order, excess = sizes[-1]
+    latest, mean = (
+        np.log(earlier / excess) / max(order - earlier_order, 1) if min(earlier, excess) > 0 else 0
+        for earlier_order, earlier in (sizes[max(len(sizes) - 2, 0)], sizes[0])
+    )
+    rate = max(latest, policy.LEAST_RATE * mean)
     needed = np.log(policy.GROWTH_AIM * excess) / rate if rate > 0 else size_of(order)
     least, most = (share * size_of(order) for share in shares)
     return 2 * max(1, round(float(np.clip(needed, least, most)) / 2))

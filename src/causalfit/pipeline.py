@@ -59,17 +59,25 @@ def run(
                 repair = causality.enforce(raw, tolerance=options.causality_tolerance, check=check)
             result = replace(result, repair=repair, warnings=result.warnings + repair.notes)
         floor = float(repair.largest_change if repair else check.floors.max())
-        task = FitTask(repair.samples if repair else raw, raw, options, floor, dc, progress)
+        task = FitTask(
+            repair.samples if repair else raw,
+            raw,
+            options,
+            floor,
+            dc,
+            progress,
+            distance=(repair.after if repair else check).distance,
+        )
         result = replace(result, dc=task.circuit, failures=(*result.failures, *dc_failures(task)))
         if result.failures and not options.force:
             return result
-        if not options.force and (reason := condemning_floor(task)):
-            return replace(result, failures=(reason,))
+        if not options.force and (stop := condemning_floor(task)):
+            return _failed(result, (stop.clause,), stop.blames_causality)
         with stage("fit"):
             fitted = fit(task)
         with stage("measure"):
             accuracy = measure_accuracy(task, fitted.model)
-    result = replace(result, failures=(*result.failures, *fit_failures(task, fitted, accuracy)))
+    result = _failed(result, tuple(fit_failures(task, fitted, accuracy)), fitted.blames_causality)
     model = replace(fitted.model, port_names=raw.port_names, provenance=_provenance(result, task, fitted, accuracy))
     return replace(
         result,
@@ -77,6 +85,17 @@ def run(
         accuracy=accuracy,
         warnings=(*result.warnings, *fit_warnings(task, fitted, accuracy)),
     )
+
+
+def _failed(result: ModelResult, failures: tuple[str, ...], for_causality: bool) -> ModelResult:
+    """A fit is a test of causality too, so one that fails for want of it takes the certificate away."""
+    if failures and for_causality and result.check.verdict == "causal":
+        why = (
+            f"The data is within the causality tolerance of {result.check.tolerance:g}, but not causal enough for this "
+            "fit: check the de-embedding and the time convention, or lower --causality-tolerance to have it diagnosed."
+        )
+        result = replace(result, check=result.check.doubted(why))
+    return replace(result, failures=result.failures + failures)
 
 
 def _provenance(result: ModelResult, task: FitTask, fitted: Fit, accuracy: Accuracy) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import pytest
 from support import CORPUS, SHARED, needs_shared
 
 from causalfit.causality import check, enforce
+from causalfit.causality.repair.undo import undo_faults
 from causalfit.io.reading import read_samples
 
 pytestmark = needs_shared
@@ -46,3 +47,14 @@ def test_a_real_file_is_causal_and_its_conjugate_is_not(name):
     samples = read_samples(CORPUS / name)
     assert check(samples).verdict == "causal"
     assert check(samples.with_s(samples.s.conj())).causes == ["conjugated"]
+
+
+def test_no_reversed_file_is_certified_unless_it_is_nearly_real_and_most_are_diagnosed_and_restored():
+    restored = []
+    for path in sorted(SHARED.glob("*/*.s*p")):
+        if path.parent.name in ("corpus", "field", "vendor"):
+            samples = read_samples(path)
+            found = check(samples.with_s(samples.s.conj()))
+            assert found.verdict != "causal" or abs(samples.s.imag).max() < 0.05, path.name
+            restored.append(np.array_equal(undo_faults(found)[0], samples.s))
+    assert np.mean(restored) >= 0.85

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from causalfit.causality.checks.examination import Examination
 from causalfit.causality.checks.judgement import CAUSAL, INCONCLUSIVE, NONCAUSAL
+from causalfit.causality.checks.remoteness import Remoteness
 from causalfit.causality.checks.zoom import cover
-from causalfit.core.arrays import Indices, Real
+from causalfit.core.arrays import Indices, Mask, Real
 from causalfit.core.units import beside_limit, engineering, entry_name, frequency_band, frequency_within
 
 if TYPE_CHECKING:
@@ -18,7 +19,16 @@ if TYPE_CHECKING:
 
 Verdict = Literal["causal", "inconclusive", "noncausal"]
 Cause = Literal[
-    "conjugated", "advance", "discontinuity", "noise", "undersampled", "localized", "precursor", "magnitude-only"
+    "conjugated",
+    "advance",
+    "discontinuity",
+    "noise",
+    "undersampled",
+    "localized",
+    "precursor",
+    "magnitude-only",
+    "negative-capacitance",
+    "negative-inductance",
 ]
 VERDICTS: tuple[Verdict, ...] = ("causal", "inconclusive", "noncausal")
 
@@ -27,7 +37,8 @@ VERDICTS: tuple[Verdict, ...] = ("causal", "inconclusive", "noncausal")
 class Finding:
     """A likely cause, the entries that show it, and what to do.
 
-    `port` counts from 1, `delay` is in seconds and `frequency` in hertz; each is None where it does not apply.
+    `port` counts from 1, `delay` is in seconds and `frequency` in hertz. `capacitance` and `inductance` are what the
+    port lacks, in farads and henries. Each is None where it does not apply.
     """
 
     cause: Cause
@@ -36,6 +47,8 @@ class Finding:
     port: int | None = None
     delay: float | None = None
     frequency: float | None = None
+    capacitance: float | None = None
+    inductance: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +83,7 @@ class CheckResult:
     resolutions: Real
     floors: Real
     band: tuple[float, float]
+    remoteness: Remoteness
     findings: tuple[Finding, ...] = ()
     delays: Real | None = None
     early_energy: Real | None = None
@@ -95,13 +109,21 @@ class CheckResult:
         if in_hertz:
             locations = np.where(unchecked, coverage.frequency, locations)
         grades, resolutions = np.where(unchecked, INCONCLUSIVE, grades).astype(int), np.maximum(resolutions, departure)
+        distances, apparent, _ = remoteness = Remoteness.of(examination)
+        grades = np.maximum(grades, INCONCLUSIVE * (apparent > examination.tolerance))
+        grades = np.maximum(grades, NONCAUSAL * ((distances > examination.tolerance) & examination.can_refute))
         shape = examination.samples.s.shape[1:]
         grades, violations, locations, resolutions, floors = (
             array.reshape(shape) for array in (grades, violations, locations, resolutions, floors)
         )
-        return cls(
-            examination, grades, violations, locations, resolutions, floors, examination.band, zooms=coverage.zooms
-        )
+        figures = violations, locations, resolutions, floors
+        return cls(examination, grades, *figures, examination.band, remoteness, zooms=coverage.zooms)
+
+    def doubted(self, why: str) -> CheckResult:
+        """Without its certificate, for evidence from elsewhere; the entry with the largest distance bears the doubt."""
+        grades, entry = self.grades.copy(), divmod(int(self.distances.argmax()), len(self.grades))
+        grades[entry] = INCONCLUSIVE
+        return replace(self, grades=grades, findings=(Finding("precursor", why, (entry_name(*entry),)),))
 
     def __repr__(self) -> str:
         return f"<CheckResult: {self.summary}>"
@@ -132,6 +154,26 @@ class CheckResult:
         return float(self.violations[self.worst_entry])
 
     @property
+    def distances(self) -> Real:
+        """(P, P) lower bounds on the largest error of any causal response that keeps to the bound outside the band."""
+        return self.remoteness.proven.reshape(self.grades.shape)
+
+    @property
+    def distance(self) -> float:
+        """No causal, bounded response comes nearer than this to every value of the data."""
+        return float(self.distances.max())
+
+    @property
+    def distant(self) -> Mask:
+        """(P, P) the entries whose distance stands in the way of a certificate, proven or not."""
+        return np.asarray(self.remoteness.apparent.reshape(self.grades.shape) > self.tolerance)
+
+    @property
+    def faults(self) -> Real:
+        """(P, P) the larger of the two measures."""
+        return np.maximum(self.violations, self.distances)
+
+    @property
     def resolution(self) -> float:
         return float(self.resolutions.max())
 
@@ -148,12 +190,16 @@ class CheckResult:
         """The verdict and its grounds in one line."""
         causes = f" ({', '.join(self.causes)})" if self.causes else ""
         if self.verdict == "noncausal":
-            entry, size = self.worst_entry, beside_limit(self.violation, self.tolerance)
+            entry = self.worst_entry
+            size = beside_limit(float(self.faults[entry]), self.tolerance)
             scale = self.examination.columns.scales.reshape(self.grades.shape)[entry]
             size += "" if scale == 1 and self.parameter == "S" else " of its peak"
             name = entry_name(*entry, self.parameter)
-            return f"noncausal{causes}: {name} is off by {size} at {self.place(entry)}, above {self.tolerance:g}"
-        figures = f"violation {self.violation:.2g}, resolution {self.resolution:.2g}"
+            if self.distances[entry] > self.violations[entry]:
+                return f"noncausal{causes}: distance {size} to causal data, in {name}, above {self.tolerance:g}"
+            place = f"at {self.place(entry)}, above {self.tolerance:g}; distance {self.distance:.2g}"
+            return f"noncausal{causes}: {name} is off by {size} {place}"
+        figures = f"violation {self.violation:.2g}, resolution {self.resolution:.2g}, distance {self.distance:.2g}"
         return f"{self.verdict}{causes}: {figures}, from {frequency_band(*self.band)}"
 
     def place(self, entry: tuple[int, int]) -> str:
@@ -169,8 +215,8 @@ class CheckResult:
         return next(found, self.examination)
 
     def worst_entries(self, count: int) -> list[tuple[int, int]]:
-        """Zero-based (row, column) pairs, by verdict and then by violation."""
-        order = np.lexsort((-self.violations.ravel(), -self.grades.ravel()))[:count]
+        """Zero-based (row, column) pairs, by verdict and then by violation or distance."""
+        order = np.lexsort((-self.faults.ravel(), -self.grades.ravel()))[:count]
         return [divmod(int(index), len(self.grades)) for index in order]
 
     def curves(self, entry: tuple[int, int] | None = None) -> Curves:
@@ -186,6 +232,7 @@ class CheckResult:
             "violation": self.violations,
             "time" if self.method == "fourier" else "frequency": self.locations,
             "resolution": self.resolutions,
+            "distance": self.distances,
             "delay": self.delays,
             "early_energy": self.early_energy,
         }
@@ -202,6 +249,7 @@ class CheckResult:
             "verdict": self.verdict,
             "violation": self.violation,
             "resolution": self.resolution,
+            "distance": self.distance,
             "causes": self.causes,
             "findings": [asdict(finding) | {"entries": list(finding.entries)} for finding in self.findings],
             "method": self.method,

@@ -36,6 +36,7 @@ def fit(task: FitTask) -> Fit:
         trace=record.trace,
         stability=enforced.stability,
         noise=noise,
+        blames_causality=stop.blames_causality,
     )
 
 

@@ -28,6 +28,7 @@ class Fit:
     trace: tuple[tuple[int, float], ...] = ()
     stability: StabilityCertificate | None = None
     noise: NoiseFit | None = None
+    blames_causality: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -34,25 +34,27 @@ _FLOORS: dict[StopReason, str] = {
 
 @dataclass(frozen=True)
 class Stop:
-    """The reason, and a clause that gives it with its evidence."""
+    """The reason, a clause that gives it with its evidence, and whether that `blames_causality`."""
 
     reason: StopReason
     clause: str
+    blames_causality: bool = False
 
 
-def condemning_floor(task: FitTask) -> str | None:
-    """A sentence if the data's own floor is already past the gate, so that no fit need be tried."""
+def condemning_floor(task: FitTask) -> Stop | None:
+    """The reason if the data's own floor is already past the gate, so that no fit need be tried."""
     limit = task.options.max_error * float(task.gate_scales.max())
     # In a short or a coarse sweep the device's own detail looks like noise, and a fit may well follow it.
     is_noise = len(task.raw.f) > policy.FEW_POLES and not task.undersampled
-    floors = {
-        "causal data differs from this by": task.noncausality,
-        "passive data differs from this by": task.nonpassivity,
-        "the samples scatter about any smooth curve by": policy.SURE_NOISE * task.noise * is_noise,
+    floors: dict[StopReason, tuple[str, float]] = {
+        "noncausal": ("causal data differs from this by", task.noncausality),
+        "nonpassive": ("passive data differs from this by", task.nonpassivity),
+        "noise": ("the samples scatter about any smooth curve by", policy.SURE_NOISE * task.noise * is_noise),
     }
-    for words, floor in floors.items():
+    for reason, (words, floor) in floors.items():
         if floor > limit:
-            return f"{words} {floor:.2g} RMS, which is above --max-error {task.options.max_error:g}"
+            clause = f"{words} {floor:.2g} RMS, which is above --max-error {task.options.max_error:g}"
+            return Stop(reason, clause, reason == "noncausal")
     return None
 
 
@@ -77,7 +79,12 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
         return Stop("undersampled", "the sweep is too coarse for this device; sweep again with smaller steps")
     for reason, floor in floors.items():
         if floor >= policy.EXPLAINS * error:
-            return Stop(reason, f"most of the rest is {_FLOORS[reason]} ({min(floor, error):.2g} RMS)")
+            return Stop(
+                reason, f"most of the rest is {_FLOORS[reason]} ({min(floor, error):.2g} RMS)", reason == "noncausal"
+            )
+    if task.distance >= policy.LIKELY * error:
+        clause = f"a likely cause is that no causal, bounded response is within {task.distance:.2g} of the data"
+        return Stop("stalled", clause, True)
     before = float(
         np.linalg.norm(unenforced.evaluate(raw.f)[:, row, column] - raw.s[:, row, column]) / np.sqrt(len(raw.f))
     )
@@ -88,7 +95,7 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
         )
     if cost := _cost_of_more(task, model.order, error, record):
         return Stop("knee", f"stopped at the knee: {cost}")
-    return Stop("stalled", _unexplained(task, residual, error, floors))
+    return Stop("stalled", *_unexplained(task, residual, error, floors))
 
 
 def _cost_of_more(task: FitTask, order: int, error: float, record: SearchRecord) -> str | None:
@@ -103,12 +110,13 @@ def _cost_of_more(task: FitTask, order: int, error: float, record: SearchRecord)
     return None
 
 
-def _unexplained(task: FitTask, residual: Complex, error: float, floors: dict[StopReason, float]) -> str:
+def _unexplained(task: FitTask, residual: Complex, error: float, floors: dict[StopReason, float]) -> tuple[str, bool]:
+    """The clause, and whether it blames causality."""
     if task.options.engine != "native":
-        return "scikit-rf's search ended here, for a cause that is unknown; try the native engine"
+        return "scikit-rf's search ended here, for a cause that is unknown; try the native engine", False
     reason = max(floors, key=lambda name: floors[name])
     if floors[reason] >= policy.LIKELY * error:
-        return f"more poles gained little; a likely part of the cause is {_FLOORS[reason]}"
+        return f"more poles gained little; a likely part of the cause is {_FLOORS[reason]}", reason == "noncausal"
     if turning(residual[None])[0].sum() < 0:
-        return "more poles gained little; the rest seems to come early, so the data is likely not quite causal"
-    return "more poles gained little, for a cause that is unknown; a narrower band (--fmin, --fmax) may help"
+        return "more poles gained little; the rest seems to come early, so the data is likely not quite causal", True
+    return "more poles gained little, for a cause that is unknown; a narrower band (--fmin, --fmax) may help", False

@@ -33,6 +33,7 @@ class FitTask:
 
     `noncausality` is the RMS distance of the raw data from causal data, as far as it is known.
     `dc_solution` is a separate solution at 0 Hz, if the user gives one.
+    `distance` is the largest error that any causal, bounded model has on the samples, at least.
     `known_noise` (M, K) replaces the estimate from the samples alone.
     """
 
@@ -43,6 +44,7 @@ class FitTask:
     dc_solution: Samples | None = None
     progress: Progress = no_progress
     known_noise: Real | None = None
+    distance: float = 0.0
 
     @cached_property
     def traits(self) -> DeviceTraits:

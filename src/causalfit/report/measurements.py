@@ -111,6 +111,7 @@ class Measurements:
                 "verdict": check.verdict,
                 "violation": f"{check.violation:.2g}",
                 "resolution": f"{check.resolution:.2g}",
+                "distance": f"{check.distance:.2g}",
                 "singular value": f"{self.quality.singular_value:.4f}",
                 "causes": ", ".join(check.causes),
             }

@@ -63,6 +63,7 @@ class Outcome:
             "verdict": None,
             "violation": None,
             "resolution": None,
+            "distance": None,
             "causes": [],
             **self.data,
         }

@@ -10,6 +10,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from causalfit.causality.checks.aliasing import aliasing_allowance, may_hide_turns
+from causalfit.causality.checks.distance import Nehari
 from causalfit.causality.checks.evidence import CheckSetup, Evidence, Examiner
 from causalfit.causality.checks.filtered_hilbert import FilteredHilbert, linear, three_point
 from causalfit.causality.checks.fourier import FilteredFourier
@@ -30,6 +31,7 @@ Method = Literal["ght", "fourier", "hilbert-linear", "hilbert-three-point", "del
 DEFAULT_TOLERANCE = ModelOptions.causality_tolerance
 _ALIKE = 1e-3  # Entries that differ by this share of the tolerance get one verdict.
 FEWEST_TO_CERTIFY = 10  # With fewer samples, too few are left besides the subtraction points.
+RESOLVED_SHARE = 1 / 3  # Of the tolerance: a smaller distance to causal data is given as 0.
 _CLEAR_IN_ZOOM = 4.0  # On a zoom's very uneven steps the discretisation error may be this many times its estimate.
 _RESAMPLED_ROWS = 2000  # The filtered methods work on a finer grid than the data's.
 
@@ -114,7 +116,7 @@ class Examination:
 
     @cached_property
     def setup(self) -> CheckSetup:
-        chunks = (self.values.take(chunk, axis=1) for chunk in self._chunks)
+        chunks = (self.values.take(chunk, axis=1) for chunk in self.chunks)
         aliasing = aliasing_allowance(self.sweep, chunks, negligible=self.tolerance / 4)
         return CheckSetup(self.sweep, self.tolerance, self.bound, self.parameter != "S", aliasing)
 
@@ -127,6 +129,23 @@ class Examination:
         return GeneralisedHilbert(self.setup)
 
     @cached_property
+    def nehari(self) -> Nehari:
+        """Y and Z may grow as |x| outside the band. Over 1 + jf/f_top, which is causal, they stay bounded."""
+        f, grows = self.sweep.f, self.parameter != "S"
+        return Nehari(f, self.bound * (f[-1] / self.sweep.unit if grows else 1))
+
+    def distances(self, values: Complex, allowance: Real | None = None) -> Real:
+        """How far each column is at least from causal, bounded data, beyond the sampling's allowance or another."""
+        f, allowance = self.sweep.f, self.setup.aliasing if allowance is None else allowance
+        values = values if self.parameter == "S" else values / (1 + 1j * f / f[-1])[:, None]
+        return self.nehari(values, allowance, RESOLVED_SHARE * self.tolerance)
+
+    @cached_property
+    def can_refute(self) -> bool:
+        """Whether the sweep is long enough for anything to count as proof of a fault."""
+        return len(self.sweep.f) >= FEWEST_TO_CERTIFY and not may_hide_turns(self.sweep.f, self.values)
+
+    @cached_property
     def projection(self) -> Projection:
         return Projection(self.sweep, ridge_for(self.tolerance, self.bound))
 
@@ -137,8 +156,8 @@ class Examination:
             return self.whole.delays
         if self.method != "delay":
             return np.zeros(self.values.shape[1])
-        delays = np.concatenate([split(self.sweep, self.values[:, chunk]).delays for chunk in self._chunks])
-        delays = self._for_every_column(delays)
+        delays = np.concatenate([split(self.sweep, self.values[:, chunk]).delays for chunk in self.chunks])
+        delays = self.for_every_column(delays)
         delays[:: self.samples.ports + 1] = 0
         return delays
 
@@ -146,11 +165,11 @@ class Examination:
     def _distinct(self) -> Indices:
         return np.flatnonzero(self._twins == np.arange(len(self._twins)))
 
-    def _for_every_column(self, distinct: Real) -> Real:
+    def for_every_column(self, distinct: Real) -> Real:
         return np.asarray(distinct[self._distinct.searchsorted(self._twins)])
 
     @property
-    def _chunks(self) -> list[Indices]:
+    def chunks(self) -> list[Indices]:
         rows = max(len(self.sweep.x), 0 if self.method in ("ght", "delay") else _RESAMPLED_ROWS)
         return [self._distinct[chunk] for chunk in column_chunks(rows, len(self._distinct))]
 
@@ -183,11 +202,11 @@ class Examination:
 
     def _judged(self, progress: Progress) -> tuple[Judgement, tuple[float, float]]:
         parts = []
-        for chunk in self._chunks:
+        for chunk in self.chunks:
             progress("checking causality", chunk[0] / self.values.shape[1])
             evidence = self.examiner(self.aligned(chunk))
             parts.append(judge(evidence, self.tolerance))
-        found = Judgement(*(self._for_every_column(np.concatenate(part)) for part in zip(*parts, strict=True)))
+        found = Judgement(*(self.for_every_column(np.concatenate(part)) for part in zip(*parts, strict=True)))
         if self.whole:
             unclear = found.resolutions > np.maximum(self.tolerance, found.violations / _CLEAR_IN_ZOOM)
             found = found._replace(grades=np.where(unclear, INCONCLUSIVE, found.grades), floors=~unclear * found.floors)

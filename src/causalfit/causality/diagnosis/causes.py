@@ -9,6 +9,8 @@ import numpy as np
 from causalfit.causality.checks.examination import Examination
 from causalfit.causality.checks.judgement import INCONCLUSIVE, NONCAUSAL, judge
 from causalfit.causality.diagnosis import faults
+from causalfit.causality.diagnosis.deembedding import find_remedy, overreach, reversed_element
+from causalfit.causality.diagnosis.reversal import ambiguity, reversal
 from causalfit.causality.result import CheckResult, Finding
 from causalfit.core.arrays import Complex
 from causalfit.core.units import engineering, entry_name, frequency_band, frequency_within
@@ -23,8 +25,8 @@ _NOISE_PEAK = 10.0  # The largest reconstruction error that noise causes, over i
 _OVERWHELMING_NOISE = 0.15  # An unresolved response looks like noise of its own size.
 _FINEST_TOLERANCE = 1e-6
 _POINTS_PER_TURN = 24  # Enough for the two interpolants to agree within the default tolerance.
-_REVERSED_SHARE = 0.4  # Of the energy, before t = 0. A reversed response has at least half there, less the window's.
 _WHOLLY_EARLY = 1.7  # A response that is all before t = 0 has an error of twice its size.
+_SMOOTH_AND_SEEN = 0.1  # The dispersion relation misses a smooth fault of less distance, so what it saw is no such.
 _SHIFT_SLACK = 1.25  # The size of an advance is known to about a quarter.
 
 Entry = tuple[int, int]
@@ -42,11 +44,28 @@ def diagnose(result: CheckResult) -> tuple[Finding, ...]:
         )
         return (Finding("magnitude-only", advice, names),)
     if result.verdict == "inconclusive":
-        return (_unsettled(result),)
-    ranked = result.worst_entries(int(np.sum(result.grades == NONCAUSAL)))
-    entries = [entry for rank, entry in enumerate(ranked) if rank < _MOST_ENTRIES or entry[0] == entry[1]]
-    # What only a zoom shows is narrow by its nature.
+        return (*reversal(result), _unsettled(result))
+    if found := reversal(result):
+        # A small part that lost too much looks reversed too, so that reading is given as well.
+        small = result.violations.max() <= result.tolerance
+        return found + (overreach(result, reversed_element) or (overreach(result, find_remedy) if small else ()))
+    findings = _by_entry(result)
+    sharp = result.violation > result.tolerance and result.distance < _SMOOTH_AND_SEEN
+    if sharp or not {finding.cause for finding in findings} <= {"advance", "precursor"}:
+        return findings
+    found, advanced = overreach(result, find_remedy), all(finding.cause == "advance" for finding in findings)
+    return findings if not found or (advanced and all(finding.cause == "advance" for finding in found)) else found
+
+
+def _by_entry(result: CheckResult) -> tuple[Finding, ...]:
     overall = result.examination.judgement.grades.reshape(result.grades.shape)
+    ranked = result.worst_entries(int(np.sum(result.grades == NONCAUSAL)))
+    # What only the distance shows is smooth, and is named only if nothing else is.
+    seen = [entry for entry in ranked if overall[entry] == NONCAUSAL or result.distances[entry] <= result.tolerance]
+    if not seen:
+        return _merged({entry: _early(entry_name(*entry, result.parameter)) for entry in ranked[:_MOST_ENTRIES]})
+    entries = [entry for rank, entry in enumerate(seen) if rank < _MOST_ENTRIES or entry[0] == entry[1]]
+    # What only a zoom shows is narrow by its nature.
     narrow = {entry: _in_zoom(result, entry) for entry in entries if overall[entry] != NONCAUSAL}
     entries = [entry for entry in entries if entry not in narrow]
     if not entries:
@@ -56,12 +75,6 @@ def diagnose(result: CheckResult) -> tuple[Finding, ...]:
     violations = np.array([result.violations[entry] for entry in entries])
     if result.method != "ght":
         violations = judge(examination.examiner(values), result.tolerance).violations
-    if _is_conjugated(result, examination, values[:, 0], float(violations[0])):
-        advice = (
-            "Conjugation removes most of the violation, so the data likely uses the exp(-jwt) time convention: "
-            "export it with exp(+jwt), or run `causalfit enforce --undo`."
-        )
-        return (Finding("conjugated", advice + _ambiguity(examination)),)
     errors = examination.projection.error(values)
     findings = {
         entry: _precursor(result, entry)
@@ -70,21 +83,6 @@ def diagnose(result: CheckResult) -> tuple[Finding, ...]:
         for index, entry in enumerate(entries)
     }
     return _merged(findings | narrow)
-
-
-def _is_conjugated(result: CheckResult, examination: Examination, worst: Complex, violation: float) -> bool:
-    """Whether conjugation cures the worst entry and spoils no other."""
-    response = faults.ImpulseEnvelope.of(examination.sweep, worst)
-    if violation <= examination.tolerance or response.share_before(0) < _REVERSED_SHARE:
-        return False
-    cured = max(examination.tolerance, faults.CURED * violation)
-    if judge(examination.examiner(worst[:, None].conj()), examination.tolerance).violations[0] > cured:
-        return False
-    if examination.samples.ports == 1:  # No other entry can tell a reversed response from an early one.
-        return not response.decays_forward()
-    whole = CheckResult.of(examination.with_s(examination.samples.s.conj()))
-    spoilt = whole.violations > np.maximum(result.tolerance, 2 * result.violations)
-    return not np.any(spoilt | ((whole.grades == NONCAUSAL) & (whole.violations > cured)))
 
 
 def _fault(examination: Examination, entry: Entry, error: Complex, violation: float) -> Finding:
@@ -107,6 +105,10 @@ def _fault(examination: Examination, entry: Entry, error: Complex, violation: fl
         return _localized(name, spot.frequency, frequency_within(spot.frequency, *band))
     if faults.is_scattered(sweep, early):
         return _noise(name, float(np.sqrt(np.mean(np.abs(error) ** 2) / 2)))
+    return _early(name)
+
+
+def _early(name: str) -> Finding:
     advice = (
         f"{name} starts to respond before t = 0: check the de-embedding, the material models and any "
         "extrapolation or smoothing, or let `causalfit enforce` remove the early part."
@@ -135,18 +137,7 @@ def _advance(examination: Examination, entry: Entry, seconds: float) -> Finding:
         f"{entry_name(*entry)} arrives about {engineering(seconds, 's')} early, as if too much was de-embedded "
         f"({place}): shorten the port extension, or run `causalfit enforce --undo`."
     )
-    return Finding("advance", advice + _ambiguity(examination, seconds), (entry_name(*entry),), row + 1, seconds)
-
-
-def _ambiguity(examination: Examination, seconds: float | None = None) -> str:
-    """On an even grid time is periodic, and a long delay passes for an advance."""
-    steps = np.diff(examination.sweep.f)
-    if np.ptp(steps) > 1e-3 * steps[0]:
-        return ""
-    delay = f"above {engineering(0.5 / steps[0], 's')}"
-    if seconds:
-        delay = f"of {engineering(1 / steps[0] - seconds, 's')}"
-    return f" At this frequency step a true delay {delay} would look the same."
+    return Finding("advance", advice + ambiguity(examination, seconds), (entry_name(*entry),), row + 1, seconds)
 
 
 def _noise(name: str, level: float) -> Finding:
@@ -170,11 +161,14 @@ def _precursor(result: CheckResult, entry: Entry) -> Finding:
 def _unsettled(result: CheckResult) -> Finding:
     """Why an inconclusive check could not decide, and the sweep that would."""
     examination, f = result.examination, result.examination.samples.f
-    doubt = np.where(result.grades == INCONCLUSIVE, np.maximum(result.violations, result.resolutions), 0)
+    apparent = result.remoteness.apparent.reshape(result.grades.shape)
+    doubt = np.where(
+        result.grades == INCONCLUSIVE, np.max([result.violations, result.resolutions, apparent], axis=0), 0
+    )
     doubt = np.maximum(doubt, result.tolerance / 4)
     row, column = divmod(int(doubt.argmax()), len(doubt))
-    name = entry_name(row, column, result.parameter)
-    if examination.judgement.grades[doubt.argmax()] != INCONCLUSIVE:
+    name, distant = entry_name(row, column, result.parameter), apparent[row, column] > result.tolerance
+    if examination.judgement.grades[doubt.argmax()] != INCONCLUSIVE and not distant:
         return _unchecked(result, (row, column))
     sweep, values = examination.sweep, examination.entry((row, column))[:, None]
     noise = float(column_noise(sweep.f, values)[0])

@@ -103,8 +103,9 @@ def enforce(
     if undo:
         s, undone = undo_faults(check)
         current = examined(s) if undone else check
+    start = current
     for step in _RIDGE_STEPS:
-        if current.verdict != "noncausal":
+        if current.verdict != "noncausal" and (current is start or not current.distant.any()):
             break
         # A heavier ridge leans less on the response outside the band, at the price of a larger change.
         current = examined(mend(current, method, step))
@@ -121,7 +122,11 @@ def _is_of(examination: Examination, samples: Samples, method: Method, tolerance
 
 def _notes(before: CheckResult, after: CheckResult, method: RepairMethod, undo: bool) -> tuple[str, ...]:
     notes = []
-    exact = [cause for cause in before.causes if cause in ("conjugated", "advance")]
+    exact = [
+        cause
+        for cause in before.causes
+        if cause in ("conjugated", "advance", "negative-capacitance", "negative-inductance")
+    ]
     if exact and not undo:
         notes.append(f"the cause seems to be '{exact[0]}', which `causalfit enforce --undo` reverses with less loss")
     if after is before and before.verdict == "inconclusive":

@@ -1,7 +1,10 @@
-"""Reversing a diagnosed conjugation or advance exactly."""
+"""Reversing a diagnosed conjugation, advance or negative element exactly."""
+
+from typing import cast
 
 import numpy as np
 
+from causalfit.causality.diagnosis.deembedding import Kind, Remedy
 from causalfit.causality.result import CheckResult
 from causalfit.core.arrays import Complex, Real, largest_singular_values
 from causalfit.core.samples import Samples
@@ -16,8 +19,15 @@ def undo_faults(result: CheckResult) -> tuple[Complex, tuple[str, ...]]:
     samples = result.examination.samples
     if "conjugated" in result.causes:
         return samples.s.conj(), ("conjugated every entry",)
+    s, added = samples.s, list[str]()
+    for finding in result.findings:
+        if finding.port and (size := finding.capacitance or finding.inductance):
+            kind, unit = ("capacitance", "F") if finding.capacitance else ("inductance", "H")
+            s = Remedy(cast(Kind, kind), (finding.port - 1,), size).applied(samples.f, s, samples.z0)
+            added.append(f"added {engineering(size, unit)} at port {finding.port}")
     if "advance" not in result.causes:
-        return samples.s, ()
+        return s, tuple(added)
+    samples = samples.with_s(s)
     early = {finding.entries[0]: finding.delay for finding in result.findings if finding.cause == "advance"}
     ports = range(samples.ports)
     leads = np.array([[early.get(entry_name(row, column), 0.0) for column in ports] for row in ports])
@@ -25,11 +35,11 @@ def undo_faults(result: CheckResult) -> tuple[Complex, tuple[str, ...]]:
     if (own := _entry_delays(samples, leads)) is not None:
         names = zip(*np.nonzero(own), strict=True)
         done = tuple(f"delayed {entry_name(*entry)} by {engineering(own[entry], 's')}" for entry in names)
-        return _delayed(samples.f, samples.s, own), done
+        return _delayed(samples.f, samples.s, own), (*added, *done)
     shifts = _port_shifts(leads)
     moved = np.flatnonzero(shifts)
     done = tuple(f"moved port {port + 1} back by {engineering(shifts[port], 's')}" for port in moved)
-    return _delayed(samples.f, samples.s, shifts[:, None] + shifts), done
+    return _delayed(samples.f, samples.s, shifts[:, None] + shifts), (*added, *done)
 
 
 def _delayed(f: Real, s: Complex, seconds: Real) -> Complex:

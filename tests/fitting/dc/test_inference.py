@@ -242,3 +242,15 @@ def test_any_passive_part_gets_a_passive_matrix_and_a_finite_way_there(seed, por
     if found.explanation:
         way = parts.way(found, start * np.array([0, 1e-6, 0.5]))
         assert np.isfinite(way).all() and abs(way[0] - found.matrix).max() < 1e-6
+
+
+@given(seeds, st.sampled_from([0, 1e-6, 1e-4]))
+def test_a_path_that_may_as_well_be_open_is_never_inferred(seed, noise):
+    """Smoothed data hides its calibration's drift, which the explanations then make different leaks of."""
+    drift = (
+        2e-3
+        * (np.random.default_rng(seed).normal(size=(2, 2, 2)) @ [1, 1j])
+        / np.sqrt(LINEAR / LINEAR[0])[:, None, None]
+    )
+    found = circuit(LINEAR, make.noisy(0.999 * make.trace(LINEAR) + drift + drift.swapaxes(1, 2), noise, seed))
+    assert all(most < np.inf for net in found.nets for _, (_, most) in net.guesses()) or found.origin == "assumed"

@@ -117,6 +117,7 @@ def infer(low: LowEnd, stated: Wiring | None = None) -> Inference:
     chosen = max(found, key=merit)
     readings = [one for one in found if one.agrees_with(chosen)]
     seen, rivals = _shared_wiring(readings, low), [one.wiring for one in found if one not in readings]
+    rivals += [chosen.wiring] * (floating_in(seen) != floating_in(chosen.wiring))
     readings[0] = replace(readings[0], wiring=seen)
     if low.lone_first_sample and first.is_near(chosen):
         readings.append(first)
@@ -132,16 +133,19 @@ def _mean(readings: list[Reading], values: ArrayLike) -> Real:
 
 
 def _shared_wiring(readings: list[Reading], low: LowEnd) -> Wiring:
-    """Ports that reach ground are one net only through a coupling beyond the scatter, as a transformer's is not.
+    """A leak, or a coupling between ports that reach ground, counts only beyond the readings' scatter.
 
-    On a rail, whose milliohms are often hidden, it is enough that they share their voltage at the lowest sample.
+    On a rail, whose milliohms are often hidden, it is enough that ports share their voltage at the lowest sample.
     """
-    z0, matrices = low.sweep.z0, np.array([one.matrix for one in readings])
-    mean, waves = _mean(readings, matrices), network.equal_voltages(floating_in(readings[0].wiring), z0)
-    least = readings[0].error + policy.SPREAD_MARGIN * np.sqrt(_mean(readings, (matrices - mean) ** 2))
+    z0, matrices, error = low.sweep.z0, np.array([one.matrix for one in readings]), readings[0].error
+    mean = _mean(readings, matrices)
+    reflections, modes = network.modes_of(mean)
+    scatter = np.ptp(((matrices @ modes) * modes).sum(axis=1), axis=0)
+    opens = modes[:, 1 - reflections < error + policy.SPREAD_MARGIN * scatter]
+    least = error + policy.SPREAD_MARGIN * np.sqrt(_mean(readings, (matrices - mean) ** 2))
     volts, rail = abs(np.eye(len(z0)) + low.sweep.s[0]), low.hides_bulk_capacitor
     shared = (volts > policy.SAME_CIRCUIT * volts.diagonal()) & np.outer(rail, rail)
-    return network.wiring_of(waves @ waves.T, (mean > least) | shared, z0)
+    return network.wiring_of(opens @ opens.T, (mean > least) | shared, z0)
 
 
 def _narrow(low: LowEnd) -> list[Reading]:

@@ -181,26 +181,28 @@ class FitTask:
             dc = self.entries.pack(realisable_dc(held, self.active)[None])[:, 0]
         modes = self.objective.modes
 
-        bridge = None
+        bridge, resonances = None, np.empty(0, complex)
         if self.circuit.explanation and self.dc is not None:
             way = self.circuit.explanation.bridge(
                 self.dc, policy.JOIN_SHARE * float(self.objective.allowance[:, 0].min())
             )
 
+            resonances = self.circuit.explanation.poles
+
             def bridge(f: Real) -> Complex:
                 return with_modes(self.entries.pack(way(f)), modes)
 
         at_dc = None if dc is None else np.r_[dc, modes @ dc]
-        return Gap.of(self.sweep.f, self.objective.values[:, 0], at_dc, bridge)
+        return Gap.of(self.sweep.f, self.objective.values[:, 0], at_dc, bridge, resonances)
 
     def swing(self, model: Model) -> Swing:
-        """Between the samples. The way from a DC sample to a sweep that starts far above it is the gap's."""
-        known = self.sweep if len(self.gap.f) > 1 else self.raw
+        """Between the samples. The way from DC to the first is judged as a bump instead, where that can be."""
+        known = self.raw if self.active and len(self.gap.f) <= 1 else self.sweep
         return measure_swing(model, known.f, known.s, abs(model.evaluate(known.f) - known.s).max(axis=(1, 2)))
 
     def bump(self, model: Model) -> Swing:
-        """Below the sweep, where the gap's bridge is known."""
-        if self.circuit.explanation is None or len(self.gap.f) < 2:
+        """Below the sweep of a passive part, unless nothing is known of the way from there to DC."""
+        if self.active or (self.circuit.explanation is None and len(self.gap.f) != 1):
             return Swing(0.0, 0.0, 0.0, ())
         way = np.c_[self.gap.values, self.objective.values[:, 0]][: len(self.entries.rows)]
         first = self.sweep.at(slice(1))

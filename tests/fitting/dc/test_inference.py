@@ -254,3 +254,23 @@ def test_a_path_that_may_as_well_be_open_is_never_inferred(seed, noise):
     )
     found = circuit(LINEAR, make.noisy(0.999 * make.trace(LINEAR) + drift + drift.swapaxes(1, 2), noise, seed))
     assert all(most < np.inf for net in found.nets for _, (_, most) in net.guesses()) or found.origin == "assumed"
+
+
+@given(between(1e6, 3e6), between(5e-5, 5e-4), between(5e-5, 5e-4), between(2e-10, 1e-9))
+def test_two_bulk_capacitors_that_share_their_charge_below_the_sweep_never_hide_the_copper_in_silence(start, one, other, henries):
+    f = np.geomspace(start, 1e9, 201)
+    s = make.laplace(f)[:, None, None]
+    bulk = np.eye(2) / (1 / (s * [one, other]) + 3e-3 + s * 5e-10) + np.eye(2) / (1 / (s * 2e-9) + 0.02)
+    found = circuit(f, parts.from_admittance(bulk + np.array([[1, -1], [-1, 1]]) / (8e-3 + s * henries)))
+    if paths(found) == "1-2":
+        assert 2e-3 < found.nets[0].resistance < 3e-2
+    else:
+        assert (paths(found), found.origin) == ("none", "assumed") and "1-2" in found.rivals
+
+
+def test_two_rails_whose_pins_are_coupled_stay_two_rails():
+    f = np.geomspace(2e6, 1e9, 201)
+    z = np.kron(np.eye(2), np.ones((2, 2))) * np.tile(parts.rail(f, 2e-4), (2, 2))
+    z[:, [0, 2], [2, 0]] += make.laplace(f)[:, None] * 4e-10
+    found = circuit(f, make.from_impedance(z, 50))
+    assert (paths(found), found.origin) == ("1-2,3-4", "assumed") and "1-2-3-4" in found.rivals

@@ -187,7 +187,14 @@ class Explanation:
 
     @cached_property
     def _coefficients(self) -> Real:
-        return np.asarray(flat(self.window.s.reshape(len(self.window.x), -1).T / self.window.errors) @ self._solver)
+        """A pole far below the sweep keeps only the modes that the lowest sample shows: DC would magnify the rest."""
+        window, ports = self.window, len(self.window.z0)
+        coefficients = flat(window.s.reshape(len(window.x), -1).T / window.errors) @ self._solver
+        for pole in np.flatnonzero((abs(self.poles) < policy.LOSS_TANGENT) & (self.poles.imag == 0)):
+            left, sizes, right = np.linalg.svd(coefficients[:, pole].reshape(ports, ports))
+            shown = sizes > min(policy.PLAIN * self.misfit * window.faintest, sizes[0] / 2)
+            coefficients[:, pole] = ((left * sizes * shown) @ right).ravel()
+        return np.asarray(coefficients)
 
     def __call__(self, s: Complex) -> Complex:
         """S (K, P, P) on the sweep's references, at complex frequencies in units of the lowest."""

@@ -104,6 +104,7 @@ def infer(low: LowEnd, stated: Wiring | None = None) -> Inference:
     found = sorted(found if wide else _narrow(low), key=lambda one: one.error)
     if not found:
         return blocked(low, stated)
+    found, others = _with_copper(found, low) if low.hides_bulk_capacitor.any() else (found, [])
     first = Reading(low.at(np.arange(1))[0].real, {}, low.calibration)
 
     support = {one: sum(map(one.agrees_with, found)) for one in found}
@@ -112,11 +113,13 @@ def infer(low: LowEnd, stated: Wiring | None = None) -> Inference:
         wanted = stated is not None and floating_in(one.wiring) == floating_in(stated)
         common = support[one] > policy.OUTVOTED * max(support.values())
         ports, nets = one.apartness
+        # On a rail's reference, every reading that reaches ground looks like the lowest sample.
         return wanted, low.is_rail or common, one.is_near(first) and not low.is_rail, ports, support[one], nets
 
     chosen = max(found, key=merit)
     readings = [one for one in found if one.agrees_with(chosen)]
     seen, rivals = _shared_wiring(readings, low), [one.wiring for one in found if one not in readings]
+    rivals += [wiring for wiring in others if wiring != seen]
     rivals += [chosen.wiring] * (floating_in(seen) != floating_in(chosen.wiring))
     readings[0] = replace(readings[0], wiring=seen)
     if low.lone_first_sample and first.is_near(chosen):
@@ -143,9 +146,37 @@ def _shared_wiring(readings: list[Reading], low: LowEnd) -> Wiring:
     scatter = np.ptp(((matrices @ modes) * modes).sum(axis=1), axis=0)
     opens = modes[:, 1 - reflections < error + policy.SPREAD_MARGIN * scatter]
     least = error + policy.SPREAD_MARGIN * np.sqrt(_mean(readings, (matrices - mean) ** 2))
-    volts, rail = abs(np.eye(len(z0)) + low.sweep.s[0]), low.hides_bulk_capacitor
-    shared = (volts > policy.SAME_CIRCUIT * volts.diagonal()) & np.outer(rail, rail)
-    return network.wiring_of(opens @ opens.T, (mean > least) | shared, z0)
+    return network.wiring_of(opens @ opens.T, (mean > least) | low.same_rail, z0)
+
+
+def _with_copper(found: list[Reading], low: LowEnd) -> tuple[list[Reading], list[Wiring]]:
+    """The readings that give each rail about the resistance that the lowest sample allows, or else that sample's own;
+    and the rails that it might be.
+
+    Two bulk capacitors that share their charge below the sweep pass for two rails. So ports that share their voltage
+    are one rail, unless every reading parts them alike and they share little resistance.
+    """
+    z0, first, identity = low.sweep.z0, low.at(np.arange(1))[0], np.eye(low.sweep.ports)
+    z = np.linalg.solve((1 + policy.IDEAL) * identity - first, identity + first)
+    plain, copper = (
+        np.linalg.solve(z.real + identity, z.real - identity),
+        z.real > policy.SHARED_RETURN * z.real.diagonal(),
+    )
+    wiring = network.wiring_of(0 * plain, low.same_rail, z0)
+    others = [dict.fromkeys(wiring, False)] if low.on_rail.all() else []
+    if all(one.wiring == found[0].wiring for one in found) and not any(found[0].wiring.values()):
+        waves = network.equal_voltages(list(found[0].wiring), z0)
+        wiring, others = (
+            network.wiring_of(0 * plain, copper & low.same_rail | (waves @ waves.T > 0), z0),
+            [*others, found[0].wiring],
+        )
+
+    def allowed(one: Reading, net: network.Group) -> bool:
+        ohms, shown = (network.ohmmeter(matrix, z0, net, False)[:-1, :-1].max() for matrix in (one.matrix, plain))
+        return bool(policy.SKIN_SHARE * shown <= ohms < 2 * abs(z.diagonal() * z0)[list(net)].max())
+
+    own = Reading(plain, wiring, abs(first - plain).max(), found[0].explanation)
+    return [one for one in found if all(allowed(one, net) for net in wiring)] or [own], others
 
 
 def _narrow(low: LowEnd) -> list[Reading]:

@@ -66,21 +66,34 @@ class LowEnd:
         return is_rail(self.sweep)
 
     @cached_property
-    def hides_bulk_capacitor(self) -> Mask:
-        """(P,) the ports of a power rail at which the lowest sample's inductance, or its error, could hide one.
-
-        A rail has smaller capacitors too, so unlike a coil or a short it loses its inductance further up.
-        """
-        sweep = self.sweep
+    def on_rail(self) -> Mask:
+        """(P,) the ports of a power rail. It has capacitors, so unlike a coil or a short it loses its inductance."""
         if not self.is_rail:
-            return np.zeros(sweep.ports, bool)
-        rows = np.union1d(np.linspace(0, len(sweep.f) - 1, policy.MOST_SAMPLES, dtype=int), self.windows()[-1])
+            return np.zeros(self.sweep.ports, bool)
+        rows = np.union1d(np.linspace(0, len(self.x) - 1, policy.MOST_SAMPLES, dtype=int), self.windows()[-1])
+        _, least, most = self._impedances(rows)
+        return np.asarray((most < policy.BYPASSED * np.maximum.accumulate(least.clip(0))).any(axis=0))
+
+    @property
+    def same_rail(self) -> Mask:
+        """(P, P) which of those share their voltage at the lowest sample."""
+        volts = abs(np.eye(self.sweep.ports) + self.sweep.s[0])
+        return np.asarray((volts > policy.SAME_CIRCUIT * volts.diagonal()) & np.outer(self.on_rail, self.on_rail))
+
+    @cached_property
+    def hides_bulk_capacitor(self) -> Mask:
+        """(P,) those at which the lowest sample's inductance, or its error, could hide one."""
+        if not self.on_rail.any():
+            return self.on_rail
+        omega, (ohms, _, most) = 2 * np.pi * self.sweep.f[0], self._impedances(np.arange(1))[:, 0]
+        return np.asarray(self.on_rail & (ohms < RAIL_IMPEDANCE) & (most * policy.BULK_CAPACITANCE * omega**2 > 1))
+
+    def _impedances(self, rows: Indices) -> Real:
+        """(3, n, P): |Zii|, and the least and the most that its inductance can be."""
+        sweep, omega = self.sweep, 2 * np.pi * self.sweep.f[rows, None]
         inverses = np.linalg.inv((1 + policy.IDEAL) * np.eye(sweep.ports) - sweep.s[rows])
-        ohms, omega = (2 * np.einsum("kii->ki", inverses) - 1) * sweep.z0, 2 * np.pi * sweep.f[rows, None]
-        least, most = ((ohms.imag + sign * self.calibration * sweep.z0) / omega for sign in (-1, 1))
-        bypassed = (most < policy.BYPASSED * np.maximum.accumulate(least.clip(0))).any(axis=0)
-        hidden = most[0] * policy.BULK_CAPACITANCE * omega[0] ** 2 > 1
-        return np.asarray(bypassed & hidden & (abs(ohms[0]) < RAIL_IMPEDANCE))
+        z, error = (2 * np.einsum("kii->ki", inverses) - 1) * sweep.z0, self.calibration * sweep.z0
+        return np.array([abs(z), (z.imag - error) / omega, (z.imag + error) / omega])
 
     def windows(self) -> list[Indices]:
         """Samples from the lowest up to each reach. A short sweep is divided in the same proportions."""

@@ -34,6 +34,7 @@ LOSS_TANGENT = 0.03  # no usual dielectric loses more, so a smaller leak beside 
 SAME_CIRCUIT = 0.1  # of S: two DC matrices this near have the same paths
 OUTVOTED = 0.25  # of the commonest reading's support: a rarer one is named, and not taken
 BULK_CAPACITANCE = 1e-3  # farads, which a power rail may well have
+SKIN_SHARE = 0.05  # of a rail's resistance at such a sample: the skin effect leaves more at DC
 BYPASSED = 0.5  # of a rail's inductance: neither the skin effect nor a core takes so much away at milliohms
 NARROW_ORDER = 2  # a narrow band is continued to DC only if this many poles explain it
 NARROW_MISFIT = 0.01  # of S: to within this
@@ -58,4 +59,5 @@ NO_RESISTANCE = 1e-7  # ohms, below which a short is written as 0
 LISTED = 4  # nets in a sentence, and ports in a net, before they are counted instead
 
 # Given solutions
+RESOLVED_STEP = 0.5  # of S: over a longer step from a DC sample, the way between is not the chord
 AS_GOOD_AS_DC = 1e-3  # solvers often give "DC" at 1 Hz or so

@@ -28,10 +28,13 @@ class Gap:
     slack: Real
 
     @classmethod
-    def of(cls, f: Real, first: Complex, dc: Real | None, bridge: Callable[[Real], Complex] | None) -> Gap:
+    def of(
+        cls, f: Real, first: Complex, dc: Real | None, bridge: Callable[[Real], Complex] | None, resonances: Complex
+    ) -> Gap:
         """For a sweep `f` above DC, whose `first` sample and `dc` value are (M,).
 
-        `bridge` gives the (M, G) response of the circuit that joins the two. Without one, a sweep from near DC is
+        `bridge` gives the (M, G) response of the circuit that joins the two. Its `resonances`, poles in units of the
+        lowest frequency, get points of their own, lest they pass for unsupported. Without one, a sweep from near DC is
         continued as a real response is: its real part levels off, and its imaginary part vanishes. For a sweep far
         from DC, the DC value fades out well below it, so that one slow pole holds it and the band is left alone.
         """
@@ -42,7 +45,8 @@ class Gap:
             below = below[:0]
         start = first.real if dc is None else dc
         if bridge:
-            below, values = _resolved(bridge, below)
+            flanks = (resonances.imag + np.outer([-1, 0, 1], resonances.real))[:, resonances.imag > -resonances.real]
+            below, values = _resolved(bridge, np.union1d(below, f[0] * flanks[flanks < _NEAR_FIRST[-1]]))
         elif far:
             values = np.outer(start, 1 / (1 + 1j * below / (_FADING_CORNER * f[0])))
         else:

@@ -50,7 +50,7 @@ def shares(network):
 def compare(paths):
     print("| File | causalfit, s | scikit-rf, s | Ratio | Check, repair | DC | Poles | Enforce | Prove | Other |")
     print("| --- " * 10 + "|")
-    ratios = []
+    ratios, totals = [], np.zeros(2)
     for path in paths:
         network = read_samples(path).to_network()
         fit_and_passivate(network[:: len(network) // 30])
@@ -61,9 +61,10 @@ def compare(paths):
             with threadpool_limits(threads):
                 theirs = min(theirs, seconds(lambda network=network: fit_and_passivate(network)))
         ratios.append(theirs / ours)
+        totals += theirs, ours
         split = " | ".join(f"{share:.0%}" for share in shares(network))
         print(f"| `{path.stem}` | {ours:.2f} | {theirs:.2f} | {ratios[-1]:.1f} | {split} |", flush=True)
-    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}\n")
+    print(f"\nGeometric mean: {statistics.geometric_mean(ratios):.1f}; by total time: {totals[0] / totals[1]:.1f}\n")
 
 
 if __name__ == "__main__":

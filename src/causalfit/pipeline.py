@@ -66,7 +66,7 @@ def run(
             floor,
             dc,
             progress,
-            distance=(repair.after if repair else check).distance,
+            distance=check.finer_distance,
         )
         result = replace(result, dc=task.circuit, failures=(*result.failures, *dc_failures(task)))
         if result.failures and not options.force:
@@ -77,7 +77,11 @@ def run(
             fitted = fit(task)
         with stage("measure"):
             accuracy = measure_accuracy(task, fitted.model)
-    result = _failed(result, tuple(fit_failures(task, fitted, accuracy)), fitted.blames_causality)
+    result = _failed(
+        result,
+        tuple(fit_failures(task, fitted, accuracy)),
+        fitted.blames_causality and accuracy.error > options.max_error,
+    )
     model = replace(fitted.model, port_names=raw.port_names, provenance=_provenance(result, task, fitted, accuracy))
     return replace(
         result,

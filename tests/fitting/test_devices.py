@@ -42,7 +42,7 @@ def test_noise_is_not_chased(points, noise):
     assert result.fit.stop == "noise"
     assert result.model.order <= fitted(f, make.trace(f)).model.order + 6
     assert rms(result.model.evaluate(between) - make.trace(between)) < 0.6 * noise
-    assert any("noise" in warning for warning in result.warnings)
+    assert "noise" in result.fit.stop_clause and not any("misses" in warning for warning in result.warnings)
 
 
 def test_an_undersampled_sweep_is_named():

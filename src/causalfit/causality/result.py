@@ -163,6 +163,12 @@ class CheckResult:
         """No causal, bounded response comes nearer than this to every value of the data."""
         return float(self.distances.max())
 
+    def finer_distance(self, least: float) -> float:
+        """The same for a distance too small to count in the verdict, down to `least`."""
+        examination = self.examination
+        columns = (examination.values.take(chunk, axis=1) for chunk in examination.chunks)
+        return max(self.distance, *(float(examination.distances(some, least=least).max()) for some in columns))
+
     @property
     def distant(self) -> Mask:
         """(P, P) the entries whose distance stands in the way of a certificate, proven or not."""

@@ -35,7 +35,9 @@ def fit_failures(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
 
 def fit_warnings(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
     options = task.options
-    if fit.stop != "tolerance" and not _error_past_gate(task, accuracy):
+    # Nothing can be done about the data's own floor, so the summary alone names it, unless the tolerance was asked for.
+    at_floor = (fit.stop in ("noise", "nonpassive") or fit.blames_causality) and not options.tolerance_given
+    if fit.stop != "tolerance" and not at_floor and not _error_past_gate(task, accuracy):
         yield f"the error {accuracy.error:.2g} misses the tolerance {options.tolerance:g}: {fit.stop_clause}"
     if fit.stability and fit.stability.conditional_bands and not fit.passivity.passive:
         yield (

@@ -7,7 +7,7 @@
 | `undersampled` | Neighbouring samples bear little likeness, and noise is not why |
 | `noise`, `nonpassive`, `noncausal` | That floor was measured, and is over half of the squared error |
 | `knee` | More poles were seen to help, or an echo that is left shows that they would, but at too high a price |
-| `stalled` | None of these. A smaller floor, or a residual that comes early, is named as likely and no more |
+| `stalled` | None of these. A smaller floor, the distance to causal data or an early residual is named as likely |
 """
 
 from dataclasses import dataclass
@@ -82,8 +82,8 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
             return Stop(
                 reason, f"most of the rest is {_FLOORS[reason]} ({min(floor, error):.2g} RMS)", reason == "noncausal"
             )
-    if task.distance >= policy.LIKELY * error:
-        clause = f"a likely cause is that no causal, bounded response is within {task.distance:.2g} of the data"
+    if task.distance and (distance := task.distance(policy.LIKELY * error)) >= policy.LIKELY * error:
+        clause = f"a likely cause is that no causal, bounded response is within {distance:.2g} of the data"
         return Stop("stalled", clause, True)
     before = float(
         np.linalg.norm(unenforced.evaluate(raw.f)[:, row, column] - raw.s[:, row, column]) / np.sqrt(len(raw.f))
@@ -99,7 +99,8 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
 
 
 def _cost_of_more(task: FitTask, order: int, error: float, record: SearchRecord) -> str | None:
-    if task.options.tolerance_given or task.options.engine != "native" or not record.trace:
+    """The search's own errors say nothing of an active part, whose stability is enforced afterwards."""
+    if task.options.tolerance_given or task.options.engine != "native" or task.active or not record.trace:
         return None
     if record.echo_order > max(tried for tried, _ in record.trace):
         return f"the rest is a late echo, which would take about {record.echo_order} poles; --tolerance pursues it"

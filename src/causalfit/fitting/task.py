@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -33,7 +34,7 @@ class FitTask:
 
     `noncausality` is the RMS distance of the raw data from causal data, as far as it is known.
     `dc_solution` is a separate solution at 0 Hz, if the user gives one.
-    `distance` is the largest error that any causal, bounded model has on the samples, at least.
+    `distance` gives the peak error that no causal, bounded model gets below, if that is above its argument.
     `known_noise` (M, K) replaces the estimate from the samples alone.
     """
 
@@ -44,7 +45,7 @@ class FitTask:
     dc_solution: Samples | None = None
     progress: Progress = no_progress
     known_noise: Real | None = None
-    distance: float = 0.0
+    distance: Callable[[float], float] | None = None
 
     @cached_property
     def traits(self) -> DeviceTraits:

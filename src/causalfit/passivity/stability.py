@@ -162,7 +162,8 @@ def _certificate(limits: StabilityLimits, shown: bool, largest: float) -> Stabil
         if limits.worst > 1 + policy.DOUBTFUL_EXCESS[0]:
             sentence += "; the data falls short of that only within its noise"
     else:
-        sentence = f"conditionally stable, as the data is {_in_words(bands)}; nowhere less stable than the data's worst"
+        sentence = f"conditionally stable, as the data is {_in_words(bands)}"
+        sentence += "; its scaled gain is nowhere above the data's worst"
         envelope = limits.scaled_gain
         last = np.flatnonzero(envelope.values > policy.STABLE_LEVEL).max()
         if last + 1 < len(envelope.f):

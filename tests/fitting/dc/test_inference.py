@@ -257,7 +257,7 @@ def test_a_path_that_may_as_well_be_open_is_never_inferred(seed, noise):
 
 
 @given(between(1e6, 3e6), between(5e-5, 5e-4), between(5e-5, 5e-4), between(2e-10, 1e-9))
-def test_two_bulk_capacitors_that_share_their_charge_below_the_sweep_never_hide_the_copper_in_silence(start, one, other, henries):
+def test_two_bulk_capacitors_never_hide_the_copper_between_them_in_silence(start, one, other, henries):
     f = np.geomspace(start, 1e9, 201)
     s = make.laplace(f)[:, None, None]
     bulk = np.eye(2) / (1 / (s * [one, other]) + 3e-3 + s * 5e-10) + np.eye(2) / (1 / (s * 2e-9) + 0.02)

@@ -134,11 +134,11 @@ class Examination:
         f, grows = self.sweep.f, self.parameter != "S"
         return Nehari(f, self.bound * (f[-1] / self.sweep.unit if grows else 1))
 
-    def distances(self, values: Complex, allowance: Real | None = None) -> Real:
+    def distances(self, values: Complex, allowance: Real | None = None, least: float | None = None) -> Real:
         """How far each column is at least from causal, bounded data, beyond the sampling's allowance or another."""
         f, allowance = self.sweep.f, self.setup.aliasing if allowance is None else allowance
         values = values if self.parameter == "S" else values / (1 + 1j * f / f[-1])[:, None]
-        return self.nehari(values, allowance, RESOLVED_SHARE * self.tolerance)
+        return self.nehari(values, allowance, least or RESOLVED_SHARE * self.tolerance)
 
     @cached_property
     def can_refute(self) -> bool:

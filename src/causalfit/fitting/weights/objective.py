@@ -138,9 +138,8 @@ class Objective:
             return np.asarray(allowance / emphasised(np.ones(allowance.shape[1]), enforced), np.float32)
         shares = allowance / self.ceiling
         spared = self.ceiling * shares.max(axis=1, keepdims=True)
-        spared[: len(self.floors)] *= np.sqrt(np.minimum(enforced.absolute / enforced.absolutes, policy.MOST_SPARING))[
-            :, None
-        ]
+        behind = enforced.absolute / np.maximum(enforced.absolutes, enforced.absolute / policy.MOST_SPARING)
+        spared[: len(self.floors)] *= np.sqrt(behind)[:, None]
         return np.asarray(np.sqrt(spared * allowance), np.float32)
 
 

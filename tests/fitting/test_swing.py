@@ -6,6 +6,7 @@ import pytest
 from fitting_support import fitted, noisy
 
 from causalfit import Model
+from causalfit.fitting import engines
 from causalfit.fitting.swing import measure_swing
 
 F = np.linspace(1e8, 1e10, 100)
@@ -52,3 +53,13 @@ def test_faults_of_a_measurement_become_no_resonances(fault, seed):
 def test_a_swing_past_its_limit_fails_the_gate(monkeypatch):
     monkeypatch.setattr("causalfit.fitting.policy.SWING_OF_SIZE", -1.0)
     assert any("between two samples" in failure for failure in fitted(F, make.trace(F)).failures)
+
+
+def test_a_fit_that_fails_a_gate_is_made_again_with_fewer_poles_and_kept_if_none_passes(monkeypatch):
+    """A gate on the order stands in for a swing, which no data brings about reliably."""
+    data = make.trace(F, 0.3e-9, 60)
+    first = fitted(F, data).model.order
+    monkeypatch.setattr(engines, "_passes_gates", lambda task, candidate: candidate.model.order < 0.7 * first)
+    assert fitted(F, data).model.order < 0.7 * first
+    monkeypatch.setattr(engines, "_passes_gates", lambda task, candidate: False)
+    assert fitted(F, data).model.order == first

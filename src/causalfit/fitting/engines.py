@@ -46,11 +46,25 @@ def _chosen(task: FitTask) -> tuple[Candidate, SearchRecord]:
         delayed = None
     if delayed and is_close(task, delayed[0]):
         return delayed
-    plain, record = ENGINES[task.options.engine](task)
+    plain, record = _plain(task)
     loss = 1 if task.options.tolerance_given else policy.DELAYED_LOSS
     if delayed and delayed[0].error <= loss * max(plain.error, task.options.tolerance):
         return delayed
     return shrunk(task, plain), record
+
+
+def _plain(task: FitTask) -> tuple[Candidate, SearchRecord]:
+    """Spare poles can swing between the samples, or lean on gain outside the band: then fewer may pass the gates."""
+    engine = ENGINES[task.options.engine]
+    latest, record = first = engine(task)
+    for _ in range(policy.FEWER_POLES_TRIES):
+        if _passes_gates(task, latest):
+            return latest, record
+        fewer = int(policy.FEWER_POLES * latest.model.order)
+        if task.options.order or fewer < 2 or task.gate_ratio(task.measure(latest.unenforced)[0]) > 1:
+            return first
+        latest, record = engine(replace(task, options=replace(task.options, max_order=fewer)))
+    return (latest, record) if _passes_gates(task, latest) else first
 
 
 def _passes_gates(task: FitTask, candidate: Candidate) -> bool:

@@ -69,13 +69,21 @@ class Inference:
         return float(self.best.error + policy.SPREAD_MARGIN * spread)
 
     def resistors(self, stated: network.Branches) -> Real:
-        """S at DC. A conductor's loss grows with frequency, so within the doubt it has at most the lowest sample's."""
-        z0, mean = self.low.sweep.z0, _mean(self.readings, [one.matrix for one in self.readings])
-        reflections, modes = network.modes_of(mean)
+        """S at DC, from the readings' mean.
+
+        A conductor's loss goes on falling below the sweep, further than a few poles follow it. So it is taken a
+        deviation below that mean and, within the doubt, at no more than the lowest sample's.
+        """
+        z0, matrices = self.low.sweep.z0, np.array([one.matrix for one in self.readings])
+        reflections, modes = network.modes_of(mean := _mean(self.readings, matrices))
+        deviation = np.sqrt(_mean(self.readings, (((matrices - mean) @ modes) * modes).sum(axis=1) ** 2))
         first = (modes * (self.low.sweep.s[0] @ modes)).sum(axis=0)
         z = ((1 + first) / (1 + policy.IDEAL - first)).real.clip(0)
-        excess = (reflections - (z - 1) / (z + 1)).clip(0)
-        mean = mean - (modes * excess * ((excess < self.doubt) & (first.imag > 0) & (reflections < 0))) @ modes.T
+        excess = reflections - (z - 1) / (z + 1)
+        excess = np.maximum(
+            excess * ((excess < self.doubt) & (first.imag > 0)), np.minimum(deviation, (1 + reflections) / 2)
+        )
+        mean = mean - (modes * excess * (reflections < 0)) @ modes.T
         matrix = network.afloat(mean, z0, floating_in(self.best.wiring))
         if self.wiring != self.best.wiring:
             matrix = network.rewired(matrix, z0, self.wiring)

@@ -51,10 +51,10 @@ class Window:
         s = np.concatenate([renormalise(dc, self.low.sweep.z0, self.z0)[None], self.s])
         return replace(self, x=np.r_[0, self.x], s=s, errors=np.r_[self.errors[0], self.errors])
 
-    def simplest(self) -> Explanation | None:
+    def simplest(self, most: int = policy.MOST_ORDER) -> Explanation | None:
         """The least log misfit + a price for each pole, where no misfit counts as less than the errors."""
         best = None
-        for fit in (Explanation(self, poles) for poles in self._ladder()):
+        for fit in (Explanation(self, poles) for poles in self._ladder(most)):
             if fit.explains and (best is None or fit.score < best.score):
                 best = fit
             if best and best.score <= policy.POLE_WORTH * (fit.order + 1):
@@ -67,13 +67,13 @@ class Window:
         values = self.s.reshape(len(self.x), -1).T / self.errors
         return np.asarray(values[np.argsort(-abs(values).max(axis=1))[: policy.ENTRIES_PER_PORT * len(self.z0)]])
 
-    def _ladder(self) -> Iterator[Complex]:
+    def _ladder(self, most: int) -> Iterator[Complex]:
         """Poles of each order, by vector fitting (B. Gustavsen and A. Semlyen, 1999) of principal components."""
         centred = flat(self.values - np.outer(self.values[:, 0].real, self.errors[0] / self.errors))
         _, sizes, shapes = np.linalg.svd(centred, full_matrices=False)
         components = (sizes[:, None] * shapes)[: policy.COMPONENTS].view(complex)
         poles = np.empty(0, complex)
-        for _ in range(min(policy.MOST_ORDER, len(self.x) - 2)):
+        for _ in range(min(most, len(self.x) - 2)):
             yield poles
             poles = arranged(np.r_[poles, -np.sqrt(self.x[-1]) * (1 + len(poles))])
             for _ in range(policy.RELOCATIONS):
@@ -84,7 +84,9 @@ class Window:
                 norms = np.linalg.norm(products[:-1], axis=1) + _TINY
                 sigma = np.linalg.lstsq(products[:-1].T / norms, -products[-1], rcond=None)[0] / norms
                 moved = zeros(poles, np.r_[sigma, 1])
-                poles = arranged(-abs(moved.real) - _TINY + 1j * moved.imag)
+                poles, before = arranged(-abs(moved.real) - _TINY + 1j * moved.imag), poles
+                if len(poles) == len(before) and abs(poles / before - 1).max() < policy.SETTLED:
+                    break
         yield poles
 
 
@@ -212,8 +214,7 @@ def explanations(low: LowEnd) -> list[Explanation]:
     """
     found: list[Explanation] = []
     for rows in low.windows():
-        long = len(rows) > 1 and 2 * low.lags(rows[-1]).max() * low.x[rows[-1]] > policy.LONG_LINE
-        fits = [Window.of(low, rows, False, lines).simplest() for lines in (False, True)[: 1 + long]]
+        fits = [Window.of(low, rows, False, lines).simplest() for lines in {False, low.is_long(rows[-1])}]
         if not any(fits):
             break
         rough = min(filter(None, fits), key=lambda fit: fit.score)

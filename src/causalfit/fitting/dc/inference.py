@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from causalfit.core.arrays import Real, part_above
 from causalfit.fitting.dc import network, policy
-from causalfit.fitting.dc.explanations import Explanation, explanations
+from causalfit.fitting.dc.explanations import Explanation, Window, explanations
 from causalfit.fitting.dc.low_end import LowEnd
 from causalfit.fitting.dc.network import Wiring, floating_in
 
@@ -193,10 +193,10 @@ def _narrow(low: LowEnd) -> list[Reading]:
     A waveguide's phase does not tend to zero, so its delay leaves more. And almost anything looks like an inductance
     to ground there, so a path to ground must show in the lowest sample.
     """
-    found = []
-    for one in explanations(replace(low, calibration=policy.NARROW_MISFIT)):
-        whole, rest = one.window.x[-1] == low.x[low.windows()[-1][-1]], abs(one.window.s.imag).max()
-        if whole and one.order <= policy.NARROW_ORDER and rest * one.window.lags.any() < policy.SAME_CIRCUIT:
+    found, rough, rows = [], replace(low, calibration=policy.NARROW_MISFIT), low.windows()[-1]
+    for window in (Window.of(rough, rows, False, lines) for lines in {False, low.is_long(rows[-1])}):
+        one, plain = window.simplest(policy.NARROW_ORDER), abs(window.s.imag).max() < policy.SAME_CIRCUIT
+        if one and (plain or not window.lags.any()):
             reading = Reading.of(one, low.sweep.z0)
             level = abs(reading.matrix - low.sweep.s[0]).max() < policy.SAME_CIRCUIT
             found += [reading] * bool(level or not any(reading.wiring.values()))

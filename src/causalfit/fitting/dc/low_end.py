@@ -119,6 +119,10 @@ class LowEnd:
         phases = np.unwrap(np.angle(s[:, ports, self.partners] + s[:, self.partners, ports]), axis=0)
         return np.asarray(np.maximum(-np.polyfit(x, phases, 1)[0] / 2, 0))
 
+    def is_long(self, last: int) -> bool:
+        """Whether those lines would turn the phase so far, up to that sample, as to be worth taking off."""
+        return bool(last and 2 * self.lags(last).max() * self.x[last] > policy.LONG_LINE)
+
     def line_impedance(self, rows: Indices) -> float:
         """Were those lines uniform: the median of z0 √(((1 + Sii)² - Sij²) / ((1 - Sii)² - Sij²))."""
         ports, s = np.arange(self.sweep.ports), self.sweep.s[rows]

@@ -18,6 +18,7 @@ ONE_WAY = 0.05  # of S: an asymmetry above this is the part's own, not its calib
 # Explanations
 MOST_ORDER = 10  # a window that needs more poles holds the band's resonances
 RELOCATIONS = 4  # of the poles at each order, which start from the last order's
+SETTLED = 0.02  # of each pole: a relocation that moves none further is the last
 COMPONENTS = 6  # principal components of the entries, which have all their poles
 ENTRIES_PER_PORT = 6  # the strongest, which show every element; the rest would only cost time
 DISPERSION = 5e-4  # of the response's change: what skin effect, dielectrics and interpolation may add to a few poles

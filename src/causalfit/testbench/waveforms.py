@@ -162,6 +162,9 @@ def _against_data(
         "the spacing of the data's frequencies": sampling * _ERROR_LEFT,
         "what lies above the data's band": Margin(peak_of(beyond), rms_of(beyond)) * _UNKNOWN_RESPONSE,
     }
+    if samples.f[0] == 0 and data.dc_circuit and data.dc_circuit.explanation and len(samples.f) > FEWEST_POINTS:
+        # The reference goes straight from DC to the sweep, and the part may change over anywhere between.
+        unknown["the gap above the sample at DC"] = distance(samples.at(slice(1, None)))
     comparison = judge.compare("data", measured, modelled, own, errors | unknown)
     # That estimate cannot see what falls wholly between two samples, or below the first in a record that outlasts
     # its period. So only a difference far beyond it is a fault.

@@ -101,6 +101,14 @@ def test_a_lone_first_sample_with_drift_makes_no_swing_and_no_new_resistance(see
     assert result.passed and abs(result.model.evaluate(np.geomspace(1, f[1], 200))).max() < 0.1
 
 
+def test_no_bench_blames_a_model_for_where_it_changes_over_between_a_dc_sample_and_the_sweep(tmp_path):
+    f = np.geomspace(1e6, 1e9, 301)
+    s = np.r_[parts.in_series(np.array([0.01 + 0j])), make.from_impedance(parts.rail(f, 4e-4), 50)]
+    (file := tmp_path / "rail.s2p").write_text(format_touchstone(Samples(np.r_[0, f], s, 50.0)))
+    run = causalfit("model", file, "-o", tmp_path, "--no-html")
+    assert run.status == 0 and "warning" not in run.err
+
+
 def test_an_assumed_circuit_fails_only_the_gate_that_asks():
     f = np.linspace(8.2e9, 12.4e9, 101)
     guide = make.network(f, parts.waveguide(f, 0.05))

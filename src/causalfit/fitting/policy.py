@@ -197,7 +197,8 @@ NEAR_GATE = 0.9  # of the largest error allowed
 RETRY_GROWTH = 0.12  # share of poles added to shape the response outside the band
 ANCHOR_REGULARISATION = 3.0  # holds that response near the passive model's
 SKRF_REGULARISATIONS = (0.1, 1.0, 10.0)  # tried in turn, since scikit-rf's poles cannot be moved
-SKRF_BRIDGE_POLES = (-0.05, -0.3, -0.2 + 0.35j, -0.2 + 0.75j)  # in units of the lowest frequency: they span the gap
+# In units of the lowest frequency: one for a change of paths that the band must not see, and the rest span the gap.
+SKRF_BRIDGE_POLES = (-1e-5, -0.05, -0.3, -0.2 + 0.35j, -0.2 + 0.75j)
 SKRF_ROUND = 12  # poles that one round of its search can add and then skim off
 SKRF_MOST_POLES = 100  # scikit-rf's own default
 

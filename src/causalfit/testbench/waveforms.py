@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from causalfit.causality.sweep import Sweep
 from causalfit.core.arrays import Real
 from causalfit.core.model import Model, Term
 from causalfit.core.samples import Samples
@@ -162,7 +163,7 @@ def _against_data(
         "the spacing of the data's frequencies": sampling * _ERROR_LEFT,
         "what lies above the data's band": Margin(peak_of(beyond), rms_of(beyond)) * _UNKNOWN_RESPONSE,
     }
-    if samples.f[0] == 0 and data.dc_circuit and data.dc_circuit.explanation and len(samples.f) > FEWEST_POINTS:
+    if samples.f[0] == 0 and len(samples.f) > FEWEST_POINTS and Sweep.of(samples.f).kept[0] > 0:
         # The reference goes straight from DC to the sweep, and the part may change over anywhere between.
         unknown["the gap above the sample at DC"] = distance(samples.at(slice(1, None)))
     comparison = judge.compare("data", measured, modelled, own, errors | unknown)

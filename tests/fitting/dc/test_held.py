@@ -76,6 +76,11 @@ def test_paths_that_the_data_contradicts_are_met_at_no_cost_in_the_band(stated):
     assert result.error < 1e-3 and abs(at_dc(result) - result.dc.matrix).max() < 1e-8
 
 
+def test_the_other_engine_meets_them_too():
+    result = fitted(LINEAR, make.trace(LINEAR), dc_paths="none", engine="skrf")
+    assert result.passed and result.error < 1e-3 and leakage(at_dc(result), [0], [1]) < 1e-10
+
+
 @pytest.mark.parametrize("f", [np.geomspace(1e6, 1e9, 151), np.linspace(1e6, 1e9, 500)], ids=["logarithmic", "even"])
 @pytest.mark.parametrize("how", ["assumed", "stated", "sample"])
 def test_a_rail_above_its_bulk_resonance_carries_its_load_and_keeps_its_milliohms(f, how):

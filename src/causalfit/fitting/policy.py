@@ -212,6 +212,7 @@ LOW_RANK_OUTSIDE_CHANGE = 2e-2  # beyond the band; more would cost enforcement t
 
 EXPLAINS = 0.71  # a floor of this share of the error is half its square: most of it
 LIKELY = 0.4  # a floor of this share is named as likely
+TELLING_DISTANCE = 0.1  # of the error: enforcement moves no poles, and so lands several distances from the data
 NOTABLE_DC_SHIFT = 1e-4  # of S: 10 milliohms in a 50 ohm through path
 NOTABLE_GAIN = 0.87  # of the error: more poles that reach this have helped
 SURE_NOISE = 0.8  # of its estimate, the noise is there for certain, and stays in any fit's error

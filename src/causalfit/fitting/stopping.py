@@ -82,12 +82,14 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
             return Stop(
                 reason, f"most of the rest is {_FLOORS[reason]} ({min(floor, error):.2g} RMS)", reason == "noncausal"
             )
-    if task.distance and (distance := task.distance(policy.LIKELY * error)) >= policy.LIKELY * error:
-        clause = f"a likely cause is that no causal, bounded response is within {distance:.2g} of the data"
-        return Stop("stalled", clause, True)
     before = float(
         np.linalg.norm(unenforced.evaluate(raw.f)[:, row, column] - raw.s[:, row, column]) / np.sqrt(len(raw.f))
     )
+    # A fit that is close only with gain outside the band is the very sign of such a distance, so less of it will do.
+    least = error * (policy.TELLING_DISTANCE if before < policy.EXPLAINS * error else policy.LIKELY)
+    if task.distance and (distance := task.distance(least)) >= least:
+        clause = f"a likely cause is that no causal, bounded response is within {distance:.2g} of the data"
+        return Stop("stalled", clause, True)
     if before < policy.EXPLAINS * error:
         return Stop(
             "stalled",

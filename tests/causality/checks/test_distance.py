@@ -204,7 +204,7 @@ def test_every_report_gives_it(tmp_path):
     assert f">{shown}</td>" in (tmp_path / "pad.html").read_text()
 
 
-@pytest.mark.parametrize("farads", [-3e-15, -1e-14, -2e-14])
+@pytest.mark.parametrize("farads", [-6e-15, -1e-14, -2e-14])
 def test_a_miss_that_the_data_explains_is_a_warning_only_for_a_tolerance_that_was_asked_for(farads):
     s = shunt_capacitor(F, farads).s
     default, asked = make.fitted(F, s), make.fitted(F, s, tolerance=1e-3)

@@ -170,9 +170,14 @@ class CheckResult:
         return max(self.distance, *(float(examination.distances(some, least=least).max()) for some in columns))
 
     @property
+    def apparent_distances(self) -> Real:
+        """(P, P) the distances where the sampling's allowance is no excuse."""
+        return self.remoteness.apparent.reshape(self.grades.shape)
+
+    @property
     def distant(self) -> Mask:
         """(P, P) the entries whose distance stands in the way of a certificate, proven or not."""
-        return np.asarray(self.remoteness.apparent.reshape(self.grades.shape) > self.tolerance)
+        return np.asarray(self.apparent_distances > self.tolerance)
 
     @property
     def faults(self) -> Real:

@@ -141,9 +141,13 @@ class Examination:
         return self.nehari(values, allowance, least or RESOLVED_SHARE * self.tolerance)
 
     @cached_property
+    def _may_hide_turns(self) -> bool:
+        return may_hide_turns(self.sweep.f, self.values)
+
+    @property
     def can_refute(self) -> bool:
         """Whether the sweep is long enough for anything to count as proof of a fault."""
-        return len(self.sweep.f) >= FEWEST_TO_CERTIFY and not may_hide_turns(self.sweep.f, self.values)
+        return len(self.sweep.f) >= FEWEST_TO_CERTIFY and not self._may_hide_turns
 
     @cached_property
     def projection(self) -> Projection:
@@ -210,7 +214,7 @@ class Examination:
         if self.whole:
             unclear = found.resolutions > np.maximum(self.tolerance, found.violations / _CLEAR_IN_ZOOM)
             found = found._replace(grades=np.where(unclear, INCONCLUSIVE, found.grades), floors=~unclear * found.floors)
-        if may_hide_turns(self.sweep.f, self.values):
+        if self._may_hide_turns:
             found = found._replace(grades=np.minimum(found.grades, INCONCLUSIVE), floors=0 * found.floors)
         if len(self.sweep.f) < FEWEST_TO_CERTIFY:
             found = found._replace(grades=np.full_like(found.grades, INCONCLUSIVE))

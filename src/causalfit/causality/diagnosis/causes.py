@@ -161,13 +161,13 @@ def _precursor(result: CheckResult, entry: Entry) -> Finding:
 def _unsettled(result: CheckResult) -> Finding:
     """Why an inconclusive check could not decide, and the sweep that would."""
     examination, f = result.examination, result.examination.samples.f
-    apparent = result.remoteness.apparent.reshape(result.grades.shape)
+    apparent = result.apparent_distances
     doubt = np.where(
         result.grades == INCONCLUSIVE, np.max([result.violations, result.resolutions, apparent], axis=0), 0
     )
     doubt = np.maximum(doubt, result.tolerance / 4)
     row, column = divmod(int(doubt.argmax()), len(doubt))
-    name, distant = entry_name(row, column, result.parameter), apparent[row, column] > result.tolerance
+    name, distant = entry_name(row, column, result.parameter), result.distant[row, column]
     if examination.judgement.grades[doubt.argmax()] != INCONCLUSIVE and not distant:
         return _unchecked(result, (row, column))
     sweep, values = examination.sweep, examination.entry((row, column))[:, None]

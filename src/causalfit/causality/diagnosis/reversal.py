@@ -44,7 +44,7 @@ def reversal(result: CheckResult) -> tuple[Finding, ...]:
 
 def _sizes(result: CheckResult) -> Real:
     """(P, P) of the faults that count. A violation is twice the part that comes early."""
-    distances = np.where(result.distant, result.remoteness.apparent.reshape(result.grades.shape), result.distances)
+    distances = np.where(result.distant, result.apparent_distances, result.distances)
     return np.asarray(np.maximum(result.violations * (result.grades == NONCAUSAL), 2 * distances))
 
 

@@ -35,20 +35,15 @@ def mend(result: CheckResult, method: RepairMethod, ridge_factor: float) -> Comp
     s, mended = result.examination.samples.s.copy(), np.zeros(len(result.examination.samples.f), bool)
     for zoom in failing:
         if not mended[zoom.rows].any():
-            s[zoom.rows], mended[zoom.rows] = (
-                _mended(zoom, method, ridge_factor),
-                True,
-            )
+            s[zoom.rows], mended[zoom.rows] = _mended(zoom, method, ridge_factor), True
     return s
 
 
 def _mended(examination: Examination, method: RepairMethod, ridge_factor: float) -> Complex:
     ridge = ridge_factor * ridge_for(examination.tolerance, examination.bound)
     projection = examination.projection if ridge_factor == 1 else Projection(examination.sweep, ridge)
-    s, flagged = (
-        examination.samples.s.copy(),
-        np.flatnonzero(_with_transposes(examination, examination.judgement.grades == NONCAUSAL)),
-    )
+    s = examination.samples.s.copy()
+    flagged = np.flatnonzero(_with_transposes(examination, examination.judgement.grades == NONCAUSAL))
     for chunk in column_chunks(len(s), len(flagged)):
         columns = flagged[chunk]
         change = _change(examination, columns, method, projection) * examination.columns.scales[columns]

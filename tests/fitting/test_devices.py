@@ -40,7 +40,7 @@ def test_noise_is_not_chased(points, noise):
     result = fitted(f, noisy(make.trace(f), noise))
     between = (f[1:] + f[:-1]) / 2
     assert result.fit.stop == "noise"
-    assert result.model.order <= fitted(f, make.trace(f)).model.order + 6
+    assert result.model.order <= fitted(f, make.trace(f)).model.order + 4
     assert rms(result.model.evaluate(between) - make.trace(between)) < 0.6 * noise
     assert "noise" in result.fit.stop_clause and not any("misses" in warning for warning in result.warnings)
 
@@ -55,7 +55,7 @@ def test_an_undersampled_sweep_is_named():
 @pytest.mark.parametrize("f", [np.linspace(0, 10e9, 61), np.geomspace(1e4, 1e10, 401)], ids=["even", "log"])
 def test_a_coarse_sweep_that_can_be_fitted_is_and_says_that_it_is_coarse(f):
     result = fitted(f, make.trace(f, 1.3e-9, 35.0))
-    assert result.error < 2e-2  # where the echo is aliased, the last digits decide which resonances count as supported
+    assert result.error < 5e-3
     assert any("coarse" in warning for warning in result.warnings)
 
 

@@ -6,7 +6,7 @@ import pytest
 from fitting_support import fitted, noisy
 
 from causalfit import Model
-from causalfit.fitting import engines
+from causalfit.fitting.finishing.candidate import Candidate
 from causalfit.fitting.swing import measure_swing
 
 F = np.linspace(1e8, 1e10, 100)
@@ -55,11 +55,20 @@ def test_a_swing_past_its_limit_fails_the_gate(monkeypatch):
     assert any("between two samples" in failure for failure in fitted(F, make.trace(F)).failures)
 
 
-def test_a_fit_that_fails_a_gate_is_made_again_with_fewer_poles_and_kept_if_none_passes(monkeypatch):
+def test_a_fit_that_fails_a_gate_gives_way_to_another_order_and_is_kept_if_none_passes(monkeypatch):
     """A gate on the order stands in for a swing, which no data brings about reliably."""
     data = make.trace(F, 0.3e-9, 60)
     first = fitted(F, data).model.order
-    monkeypatch.setattr(engines, "_passes_gates", lambda task, candidate: candidate.model.order < 0.7 * first)
-    assert fitted(F, data).model.order < 0.7 * first
-    monkeypatch.setattr(engines, "_passes_gates", lambda task, candidate: False)
+    monkeypatch.setattr(Candidate, "passes", property(lambda candidate: candidate.model.order != first))
+    assert fitted(F, data).model.order != first
+    monkeypatch.setattr(Candidate, "passes", False)
     assert fitted(F, data).model.order == first
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_lane_whose_echoes_the_sweep_aliases_still_gets_a_model(seed):
+    """Steps of 100 MHz resolve its delay of 3 ns, but not the echoes that return after 6 ns and more."""
+    f, pads = np.linspace(0, 3e10, 301), np.random.default_rng(seed).uniform(1e-13, 2e-13, 2)
+    near, far = (make.shunt(make.laplace(f) * farads) for farads in pads)
+    result = fitted(f, make.scattering(near @ make.trace_chain(f, 3e-9, 46.0) @ far))
+    assert result.passed and result.accuracy.swing.size <= result.accuracy.swing.limit

@@ -54,7 +54,7 @@ def test_sampling_alone_bounds_the_peak(shape, reciprocal):
 @given(models, st.booleans())
 def test_factorisations_in_place_of_singular_values_give_the_same_verdicts(shape, reciprocal):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(policy, "CHOLESKY_PORTS", 1)
+        patch.setattr(policy, "MANY_PORTS", 0)
         for peak in (0.995, 1.00001):
             model = random_model(*shape, peak, reciprocal)
             sweep = scan(model, 1.0, 100_000)

@@ -45,4 +45,4 @@ def test_delayed_feedback_adds_to_the_direct_somewhere(echo, holds):
 
 
 def test_a_proof_that_runs_out_claims_nothing():
-    assert not prove_limits(with_feedback(1 - 1e-9, 30, 1e10), level_limits(11), most_values=1)[0].holds
+    assert not prove_limits(with_feedback(1 - 1e-9, 30, 1e10), level_limits(11), most_columns=1)[0].holds

@@ -14,7 +14,10 @@ Complex = NDArray[Any]
 Indices = NDArray[Any]
 Mask = NDArray[Any]
 
-_VALUES_AT_ONCE = 1 << 17  # Keeps the temporaries of a many-port small.
+TINY = 1e-100  # stands for a zero that would be divided by; its square is no zero either
+EPSILON = float(np.finfo(float).eps)
+CHUNK_VALUES = 1 << 19  # held at a time, to bound memory
+CACHED_VALUES = 1 << 16  # held at a time where the work is light, to stay in cache
 _FEWEST_AT_ONCE = 4  # For fewer matrices NumPy keeps the interpreter's lock.
 
 Progress = Callable[[str, float | None], None]
@@ -23,6 +26,11 @@ Progress = Callable[[str, float | None], None]
 
 def no_progress(activity: str, fraction: float | None) -> None:
     """The default progress callback."""
+
+
+def chunks(items: NDArray[Any], values_each: int, most: int = CHUNK_VALUES) -> list[NDArray[Any]]:
+    """`items` in runs, each of which takes about `most` values if one item takes `values_each`."""
+    return np.array_split(items, max(min(1 + len(items) * values_each // most, len(items)), 1))
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
@@ -53,7 +61,7 @@ def largest_singular_values(matrices: Complex) -> Real:
     def squares(part: Complex) -> Real:
         return np.asarray(np.linalg.eigvalsh(part.conj().swapaxes(-1, -2) @ part)[:, -1])
 
-    count = max(_VALUES_AT_ONCE // ports**2, _FEWEST_AT_ONCE)
+    count = max(2 * CACHED_VALUES // ports**2, _FEWEST_AT_ONCE)
     parts = (matrices[start : start + count] for start in range(0, len(matrices) or 1, count))
     return np.asarray(np.sqrt(np.maximum(np.concatenate(in_threads(squares, parts, ports)), 0)))
 

@@ -7,9 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Indices, Mask
+from causalfit.core.arrays import CACHED_VALUES, Complex, Indices, Mask
 
-_CACHED_VALUES = 1 << 16  # matrices are gathered a few at a time, so that they stay in cache
 _FEWEST_AT_ONCE = 8  # frequencies; fewer would waste most of each cache line of the transposed array
 
 
@@ -31,13 +30,20 @@ class Entries:
         """The same matrix with the other entries held at zero."""
         return Entries(self.ports, self.rows[kept], self.columns[kept], self.symmetric)
 
+    @property
+    def places(self) -> Indices:
+        """(M,) how often each stands in the matrix."""
+        return np.asarray(1 + self.symmetric * (self.rows != self.columns))
+
     def pack(self, matrices: Complex) -> Complex:
         """(K, P, P) to (M, K), averaging mirror images where symmetric."""
         flat = matrices.reshape(len(matrices), self.ports**2)
         values = np.empty((len(self.rows), len(flat)), np.result_type(flat, np.float32))
         for some in self._chunks(len(flat)):
-            part = flat[some].take(self._places[0], axis=1)
-            values[:, some] = ((part + flat[some].take(self._places[1], axis=1)) / 2 if self.symmetric else part).T
+            part = flat[some].take(self._flat_indices[0], axis=1)
+            values[:, some] = (
+                (part + flat[some].take(self._flat_indices[1], axis=1)) / 2 if self.symmetric else part
+            ).T
         return values
 
     def unpack(self, values: Complex) -> Complex:
@@ -50,7 +56,7 @@ class Entries:
         return matrices.reshape(-1, self.ports, self.ports)
 
     @cached_property
-    def _places(self) -> tuple[Indices, Indices]:
+    def _flat_indices(self) -> tuple[Indices, Indices]:
         """Where each entry and its mirror image stand in a flattened matrix."""
         return self.rows * self.ports + self.columns, self.columns * self.ports + self.rows
 
@@ -58,12 +64,12 @@ class Entries:
     def _sources(self) -> Indices:
         """The entry that each place of a flattened matrix holds, or M for none."""
         sources = np.full(self.ports**2, len(self.rows))
-        for places in self._places[: 1 + self.symmetric]:
+        for places in self._flat_indices[: 1 + self.symmetric]:
             sources[places] = np.arange(len(self.rows))
         return sources
 
     def _chunks(self, count: int) -> list[slice]:
-        size = max(_CACHED_VALUES // self.ports**2, _FEWEST_AT_ONCE)
+        size = max(CACHED_VALUES // self.ports**2, _FEWEST_AT_ONCE)
         return [slice(start, start + size) for start in range(0, count, size)]
 
     def gradient(self, left: Complex, right: Complex) -> Complex:

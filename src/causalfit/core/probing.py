@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from causalfit.core.arrays import Real, largest_singular_values
+from causalfit.core.arrays import CHUNK_VALUES, Real, chunks, largest_singular_values
 from causalfit.core.model import Model, distinct_poles
 
 _PER_DECADE = 12
-_CHUNK_VALUES = 2_000_000
 _ACROSS_RESONANCE = np.array([-1.5, -0.5, 0, 0.5, 1.5])
 
 
@@ -22,5 +21,5 @@ def probe_frequencies(model: Model) -> Real:
 
 def gain_at(model: Model, f: Real) -> Real:
     """The largest singular value at frequencies in hertz, taken a stretch at a time to bound memory."""
-    stretches = np.array_split(f, 1 + len(f) * (model.ports**2 + len(model.poles)) // _CHUNK_VALUES)
+    stretches = chunks(f, model.ports**2 + len(model.poles), 4 * CHUNK_VALUES)
     return np.concatenate([largest_singular_values(model.evaluate(stretch)) for stretch in stretches])

@@ -4,6 +4,7 @@ import math
 
 _PREFIXES = "afpnum kMGT"
 _MOST_DIGITS = 14
+MOST_LISTED = 4  # things that a sentence names, before it counts them instead
 
 
 def engineering(value: float, unit: str, digits: int = 3) -> str:

@@ -1,6 +1,7 @@
 """How far a model is from its data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,7 @@ from causalfit.core.units import entry_name
 from causalfit.fitting import policy
 from causalfit.fitting.swing import Swing
 from causalfit.fitting.task import FitTask
-
-_JUST_OFF_A_SHORT = 1 + 1e-12  # an ideal wire has no admittance matrix
+from causalfit.fitting.weights.immittance import resolvent, self_values
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ class Accuracy:
     `entry_errors` (P, P) holds each entry's RMS error and `peak` the largest single error.
     `admittance`, `impedance`, `transfer` and `q` are the largest relative errors of Yii, Zii, a power rail's Zij and a
     component's Q = |Im Yii / Re Yii|, over the points where the data resolves them; None where it resolves none.
+    `unresolved` holds, under the same names, the share of each one's values that were left out for that reason.
     `dc` is the largest error at 0 Hz, None without such a sample.
     `dc_resistance` (P,) is the model's resistance into each port at 0 Hz with the others shorted, in ohms;
     infinite for a blocked port.
@@ -63,6 +64,7 @@ class Accuracy:
     relative: RelativeError | None
     swing: Swing
     omitted: OmittedCouplings | None
+    unresolved: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def error(self) -> float:
@@ -87,6 +89,7 @@ class Accuracy:
             "impedance_error": self.impedance,
             "transfer_impedance_error": self.transfer,
             "q_error": self.q,
+            "unresolved": dict(self.unresolved),
             "dc_error": self.dc,
             "dc_resistance": [float(ohms) if np.isfinite(ohms) else None for ohms in self.dc_resistance],
         }
@@ -97,7 +100,9 @@ def measure_accuracy(task: FitTask, model: Model) -> Accuracy:
     difference = model.evaluate(raw.f)
     difference -= raw.s
     above_dc, errors = difference[-len(task.sweep.f) :], abs(difference).max(axis=(1, 2))
-    immittances = task.worth.immittances.errors(above_dc[task.worth.immittances.points])
+    residual = task.entries.pack(above_dc)
+    task = task.corrected(residual)  # so that no value is left out as noise which the model shows to be none
+    immittances = task.trusted.immittances.errors(above_dc[task.trusted.immittances.points])
     at_dc = model.evaluate(0.0)[0].real
     return Accuracy(
         entry_rms(difference),
@@ -108,21 +113,22 @@ def measure_accuracy(task: FitTask, model: Model) -> Accuracy:
         None if task.circuit.given is None else float(abs(at_dc - task.circuit.given).max()),
         _dc_resistances(at_dc, model.z0),
         immittances.get("transfer"),
-        _relative_error(task, task.entries.pack(above_dc)),
+        _relative_error(task, residual),
         task.swing(model),
         _omitted(task),
+        task.trusted.immittances.unresolved,
     )
 
 
 def _relative_error(task: FitTask, difference: Complex) -> RelativeError | None:
-    size = task.worth.sizes
-    resolved = size > np.maximum(policy.RESOLVED * task.worth.uncertainty.total, policy.WEAKEST_LEVEL)
+    size = task.trusted.sizes
+    resolved = size > np.maximum(policy.RESOLVED * task.trusted.uncertainty, policy.WEAKEST_LEVEL)
     if not resolved.any():
         return None
     ratios = np.divide(abs(difference), size, out=np.full(size.shape, -1.0, np.float32), where=resolved)
     # A value that is too low by r is off by more decibels than one as much too high, so near rivals are compared too.
     indices, points = np.nonzero(ratios >= ratios.max() / (1 + ratios.max()))
-    values, scales = task.worth.values[indices, points], size[indices, points]
+    values, scales = task.trusted.values[indices, points], size[indices, points]
     left = scales - abs(values) + abs(values + difference[indices, points])
     factors = np.maximum(1 + ratios[indices, points], scales / np.maximum(left, policy.FINEST_CHANGE))
     index, point = indices[factors.argmax()], points[factors.argmax()]
@@ -138,7 +144,7 @@ def _omitted(task: FitTask) -> OmittedCouplings | None:
     return OmittedCouplings(int(np.count_nonzero(left_out)), float(20 * np.log10(left_out.max())))
 
 
-def _dc_resistances(s: Real, z0: Real, blocked_below: float = policy.BLOCKED) -> Real:
-    conductance = 2 * np.linalg.pinv(_JUST_OFF_A_SHORT * np.eye(len(s)) + s, 0).diagonal() - 1
+def _dc_resistances(s: Real, z0: Real, blocked_below: float = policy.FINEST_CHANGE) -> Real:
+    conductance = self_values(resolvent(-s[None]))[0]
     blocked = abs(conductance) < blocked_below
     return np.asarray(np.where(blocked, np.inf, z0 / np.where(blocked, 1, conductance)))

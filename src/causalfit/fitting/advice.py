@@ -10,6 +10,7 @@ from causalfit.fitting.accuracy import Accuracy
 from causalfit.fitting.noise.policy import NOTABLE_ERROR_DB
 from causalfit.fitting.result import Fit
 from causalfit.fitting.task import FitTask
+from causalfit.fitting.weights.immittance import is_rail
 
 
 def dc_failures(task: FitTask) -> Iterator[str]:
@@ -25,6 +26,8 @@ def fit_failures(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
     if too_large := _error_past_gate(task, accuracy):
         why = "lower --tolerance to aim for less" if fit.stop == "tolerance" else fit.stop_clause
         yield f"{too_large} is above --max-error {task.options.max_error:g}: {why}"
+    if task.objective.immittances and (gross := _gross_immittance(task, accuracy)):
+        yield f"{gross}; narrow the band with --fmin and --fmax, or accept that with --weighting uniform"
     swing = accuracy.swing
     if swing.size > swing.limit:
         yield (
@@ -70,12 +73,32 @@ def fit_warnings(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
             f"below the sweep, at {engineering(bump.frequency, 'Hz')}, the model strays {bump.size:.2g} from its DC "
             f"value where the data suggests {bump.limit:.2g}, so a slow edge may ring; sweep lower if that matters"
         )
-    if accuracy.dc is not None and accuracy.dc > policy.NOTABLE_DC_SHIFT:
+    if accuracy.dc is not None and accuracy.dc > policy.WEAKEST_LEVEL:
         yield f"the DC sample is not a real, passive matrix; the model is {accuracy.dc:.2g} from it"
-    for name in ("admittance", "impedance"):
-        error = getattr(accuracy, name)
-        if fit.stop == "tolerance" and error is not None and error > policy.IMMITTANCE_WARNING:
-            yield f"S is within tolerance, but a port's {name} is up to {error:.1%} off"
+    yield from _immittance_warnings(task, fit, accuracy)
+
+
+def _immittance_warnings(task: FitTask, fit: Fit, accuracy: Accuracy) -> Iterator[str]:
+    if gross := _gross_immittance(task, accuracy):
+        yield from [f"{gross}; the default --tolerance and --weighting pursue it"] * (not task.objective.immittances)
+    elif fit.stop == "tolerance":
+        for name in ("admittance", "impedance"):
+            if (getattr(accuracy, name) or 0) > 2 * task.trusted.immittances.quantities[name].goal:
+                yield f"S is within tolerance, but a port's {name} is up to {getattr(accuracy, name):.1%} off"
+    if (share := accuracy.unresolved.get("impedance", 0)) > 1 / 2 and is_rail(task.sweep):
+        yield (
+            f"the data's noise or digits hide {share:.0%} of this rail's self impedances, so the model's may be far "
+            "off; save it with more digits or on a lower reference impedance, or measure it in shunt between two ports"
+        )
+
+
+def _gross_immittance(task: FitTask, accuracy: Accuracy) -> str | None:
+    errors = {name: getattr(accuracy, name) or 0.0 for name in ("admittance", "impedance", "transfer")}
+    if task.trusted.immittances.gross_error(errors) <= policy.GROSS_IMMITTANCE:
+        return None
+    name = max(errors, key=lambda name: errors[name])
+    what = "a transfer impedance" if name == "transfer" else f"a port's {name}"
+    return f"{what} is up to {errors[name]:.0%} off where the data resolves it"
 
 
 def _error_past_gate(task: FitTask, accuracy: Accuracy) -> str | None:

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Real, entry_rms, largest_singular_values, part_above
+from causalfit.core.arrays import Complex, Real, chunks, entry_rms, largest_singular_values, part_above
 from causalfit.core.samples import Samples
 from causalfit.fitting import policy
+from causalfit.fitting.weights.uncertainty import window_of
 from causalfit.passivity.policy import LEAST_MARGIN, OPEN_LOSS
-
-_CHUNK_VALUES = 250_000
+from causalfit.quality.noise import PEAK_TO_RMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +30,10 @@ class DeviceTraits:
 def device_traits(samples: Samples, noise: float) -> DeviceTraits:
     """`noise` is the RMS noise of an entry, which lifts the singular values of a P-port by about sqrt(P) times that."""
     s = samples.s
-    chunks = np.array_split(s, min(len(s), 1 + s.size // _CHUNK_VALUES))
-    excess = np.concatenate([_excess(chunk) for chunk in chunks])
-    squares = sum(len(chunk) * entry_rms(chunk - chunk.swapaxes(1, 2)) ** 2 for chunk in chunks)
-    over, surplus = excess > max(policy.NOISE_PEAK * noise * np.sqrt(samples.ports), policy.FINEST_CHANGE), None
+    parts = chunks(s, s[0].size)
+    excess = np.concatenate([_excess(chunk) for chunk in parts])
+    squares = sum(len(chunk) * entry_rms(chunk - chunk.swapaxes(1, 2)) ** 2 for chunk in parts)
+    over, surplus = excess > max(PEAK_TO_RMS * noise * np.sqrt(samples.ports), policy.FINEST_CHANGE), None
     if over.any():
         surplus = np.zeros_like(s)
         surplus[over] = part_above(s[over], 1)
@@ -64,13 +64,13 @@ def _without_false_gain(s: Real) -> Real:
 
 
 def _gain(s: Complex, excess: Real) -> bool:
-    """Gain in one direction, or a large one in any, that lasts over some of the sweep."""
-    strong = abs(s[1 + excess > policy.ONE_WAY_GAIN])
-    one_way = (strong > policy.CLEAR_TRANSMISSION) & (strong.swapaxes(1, 2) < policy.ONE_WAY * strong)
-    lasting = min(max(policy.LASTING_GAIN_POINTS, int(policy.LASTING_GAIN_SHARE * len(s))), len(s))
-    reflects = np.count_nonzero(1 + excess > policy.UNMISTAKABLE_GAIN)
-    amplifies = np.count_nonzero(one_way.any(axis=(1, 2)))
-    return bool(amplifies >= lasting or reflects >= max(lasting, int(policy.LASTING_REFLECTION_SHARE * len(s))))
+    """Gain in one direction, or a large one in any, at more samples than an instrument's or a solver's fault spoils.
+
+    Reflection gain is rarer than such faults, so it has to last longer.
+    """
+    strong, lasting = abs(s[1 + excess > policy.ONE_WAY_GAIN]), window_of(len(s))
+    amplifies = np.count_nonzero((strong - strong.swapaxes(1, 2) > policy.ONE_WAY).any(axis=(1, 2)))
+    return bool(2 * amplifies > lasting or np.count_nonzero(1 + excess > policy.UNMISTAKABLE_GAIN) > lasting)
 
 
 def _excess(matrices: Complex) -> Real:

@@ -1,43 +1,24 @@
-"""The default engine: search for poles, make the fit passive, and move the poles where that cost too much."""
+"""The default engine: choose the order on the ladder, and refine that fit under the constraints."""
 
-from dataclasses import replace
-
-import numpy as np
-
-from causalfit.fitting.finishing.calming import calmed
+from causalfit.fitting import policy
 from causalfit.fitting.finishing.candidate import Candidate
-from causalfit.fitting.finishing.retries import passive_fit
-from causalfit.fitting.poles.order import Search, SearchRecord
-from causalfit.fitting.poles.placement import starting_poles
+from causalfit.fitting.finishing.refining import refined
+from causalfit.fitting.poles.ladder import SearchRecord, climb, polished, residual_of, smallest_within_scatter
 from causalfit.fitting.task import FitTask
 
 
 def fit_native(task: FitTask) -> tuple[Candidate, SearchRecord]:
-    search, problem = _search(task), task.problem(task.objective.allowance)
-    found, record = search.run(problem, starting_poles(problem, search.most))
-    count = len(task.entries.rows)
-    noise = task.worth.mistaken_noise(search.measure(found.trial)[1][:count], task.objective.allowance[:count])
-    if noise is not None and found.excess.absolute <= 1:
-        task = replace(task, known_noise=noise)
-        problem = replace(task.problem(task.objective.allowance), level=found.trial.problem.level)
-        found, later = _search(task).run(problem, found.trial.poles)
-        record = replace(
-            later, trace=(*(point for point in record.trace if point[0] < later.trace[0][0]), *later.trace)
-        )
-    return calmed(task, found.trial.problem, passive_fit(task, found)), record
-
-
-def _search(task: FitTask) -> Search:
-    options, objective = task.options, task.objective
-    return Search(
-        objective,
-        task.with_gap(objective.values),
-        task.classes_for,
-        np.maximum(abs(task.raw.s).max(axis=0), 1) if task.active else task.gain,
-        max(task.floor, task.noise) / float(objective.targets.max()),
-        task.most_poles,
-        insistent=options.tolerance_given,
-        fixed_order=bool(options.order),
-        keeps_spare=task.many_ports,
-        progress=task.progress,
-    )
+    """A model that fails a gate is returned only if no rung of the ladder gives one that passes."""
+    rungs, record = climb(task)
+    if (corrected := task.corrected(residual_of(task, rungs[-1].trial))) is not task:
+        task, (rungs, record) = corrected, climb(corrected)
+    if task.options.order:
+        return refined(task, polished(task, rungs[-1])), record
+    chosen = polished(task, smallest_within_scatter(task, rungs))
+    if (first := refined(task, chosen, [rung for rung in rungs if rung.order > chosen.order])).passes:
+        return first, record
+    # Fewer poles may lean less on gain outside the band. More can only close a narrow miss, and take longer.
+    most = task.most_poles if task.gate_ratio(first.excess) < 1 + policy.NEGLIGIBLE else chosen.order
+    others = [one for one in rungs if chosen.order != one.order <= most and task.gate_ratio(one.excess) <= 1]
+    candidates = (refined(task, rung) for rung in sorted(others, key=lambda rung: rung.score))
+    return next((candidate for candidate in candidates if candidate.passes), first), record

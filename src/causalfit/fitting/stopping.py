@@ -18,7 +18,7 @@ import numpy as np
 from causalfit.core.arrays import Complex
 from causalfit.core.model import Model
 from causalfit.fitting import policy
-from causalfit.fitting.poles.order import SearchRecord
+from causalfit.fitting.poles.ladder import SearchRecord
 from causalfit.fitting.poles.placement import turning
 from causalfit.fitting.task import FitTask
 from causalfit.quality.noise import column_noise
@@ -45,11 +45,11 @@ def condemning_floor(task: FitTask) -> Stop | None:
     """The reason if the data's own floor is already past the gate, so that no fit need be tried."""
     limit = task.options.max_error * float(task.gate_scales.max())
     # In a short or a coarse sweep the device's own detail looks like noise, and a fit may well follow it.
-    is_noise = len(task.raw.f) > policy.FEW_POLES and not task.undersampled
+    is_noise = len(task.raw.f) > policy.SHORT_SWEEP and not task.undersampled
     floors: dict[StopReason, tuple[str, float]] = {
         "noncausal": ("causal data differs from this by", task.noncausality),
         "nonpassive": ("passive data differs from this by", task.nonpassivity),
-        "noise": ("the samples scatter about any smooth curve by", policy.SURE_NOISE * task.noise * is_noise),
+        "noise": ("the samples scatter about any smooth curve by", policy.HEADROOM * task.noise * is_noise),
     }
     for reason, (words, floor) in floors.items():
         if floor > limit:
@@ -86,7 +86,7 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
         np.linalg.norm(unenforced.evaluate(raw.f)[:, row, column] - raw.s[:, row, column]) / np.sqrt(len(raw.f))
     )
     # A fit that is close only with gain outside the band is the very sign of such a distance, so less of it will do.
-    least = error * (policy.TELLING_DISTANCE if before < policy.EXPLAINS * error else policy.LIKELY)
+    least = policy.NEGLIGIBLE * (policy.NEGLIGIBLE * error if before < policy.EXPLAINS * error else error)
     if task.distance and (distance := task.distance(least)) >= least:
         clause = f"a likely cause is that no causal, bounded response is within {distance:.2g} of the data"
         return Stop("stalled", clause, True)
@@ -108,7 +108,7 @@ def _cost_of_more(task: FitTask, order: int, error: float, record: SearchRecord)
         return f"the rest is a late echo, which would take about {record.echo_order} poles; --tolerance pursues it"
     tried, least = min(record.trace, key=lambda point: point[1])
     reached = min(value for poles, value in record.trace if poles >= order) if tried >= order else error
-    if tried > order and reached < policy.NOTABLE_GAIN * error:
+    if tried > order and reached < np.exp(-policy.SCATTER) * error:
         return f"{tried} poles would give {least:.2g}; --tolerance pursues more"
     return None
 
@@ -118,7 +118,7 @@ def _unexplained(task: FitTask, residual: Complex, error: float, floors: dict[St
     if task.options.engine != "native":
         return "scikit-rf's search ended here, for a cause that is unknown; try the native engine", False
     reason = max(floors, key=lambda name: floors[name])
-    if floors[reason] >= policy.LIKELY * error:
+    if floors[reason] >= policy.NEGLIGIBLE * error:
         return f"more poles gained little; a likely part of the cause is {_FLOORS[reason]}", reason == "noncausal"
     if turning(residual[None])[0].sum() < 0:
         return "more poles gained little; the rest seems to come early, so the data is likely not quite causal", True

@@ -19,12 +19,13 @@ from causalfit.fitting.poles.problem import FitProblem, edge_anchor
 from causalfit.fitting.swing import Swing, measure_bump, measure_swing
 from causalfit.fitting.weights.classes import WeightClasses
 from causalfit.fitting.weights.gap import Gap
-from causalfit.fitting.weights.goals import Worth
 from causalfit.fitting.weights.immittance import is_rail
-from causalfit.fitting.weights.objective import Excess, Objective, with_modes
+from causalfit.fitting.weights.objective import Excess, Objective, rebalanced, with_modes
+from causalfit.fitting.weights.trusted import TrustedValues
 from causalfit.options import ModelOptions
 from causalfit.passivity.limits import StabilityLimits
-from causalfit.quality.noise import noise_level
+from causalfit.passivity.policy import MANY_PORTS
+from causalfit.quality.noise import PEAK_TO_RMS, noise_level
 from causalfit.quality.sampling import assess_sampling
 
 
@@ -35,7 +36,7 @@ class FitTask:
     `noncausality` is the RMS distance of the raw data from causal data, as far as it is known.
     `dc_solution` is a separate solution at 0 Hz, if the user gives one.
     `distance` gives the peak error that no causal, bounded model gets below, if that is above its argument.
-    `known_noise` (M, K) replaces the estimate from the samples alone.
+    `seen_noise` (M, K) is the noise that a first fit left, where that corrects the estimate from the samples alone.
     """
 
     samples: Samples
@@ -44,8 +45,8 @@ class FitTask:
     noncausality: float = 0.0
     dc_solution: Samples | None = None
     progress: Progress = no_progress
-    known_noise: Real | None = None
     distance: Callable[[float], float] | None = None
+    seen_noise: Real | None = None
 
     @cached_property
     def traits(self) -> DeviceTraits:
@@ -90,23 +91,19 @@ class FitTask:
     @cached_property
     def reciprocal(self) -> bool:
         """Whether the data's asymmetry is lost in the tolerance or in its other faults."""
-        return self.traits.asymmetry <= max(
-            policy.ASYMMETRY_OF_TOLERANCE * self.options.tolerance,
-            policy.ASYMMETRY_OF_FLOOR * self.floor,
-            policy.ASYMMETRY_OF_NOISE * self.noise,
-        )
+        return self.traits.asymmetry <= max(policy.NEGLIGIBLE * max(self.options.tolerance, self.floor), self.noise)
 
     @cached_property
     def undersampled(self) -> bool:
         """Judged by the entries that stand clear of the noise in all, if any do: noise alone is no sign of it."""
-        clear = entry_rms(self.raw.s) > policy.NOISE_PEAK * self._noises.min()
+        clear = entry_rms(self.raw.s) > PEAK_TO_RMS * self._noises.min()
         s = self.raw.s[:, clear] if 0 < clear.sum() < clear.size and self.noise > self.target else self.raw.s
         return assess_sampling(self.raw.f, s).undersampled
 
     @property
     def many_ports(self) -> bool:
         """So many that a fit has far fewer poles than the device, and says nothing about it outside the band."""
-        return self.raw.ports > policy.FEW_PORTS
+        return self.raw.ports > MANY_PORTS
 
     @property
     def target(self) -> float:
@@ -118,8 +115,13 @@ class FitTask:
 
     @property
     def most_poles(self) -> int:
-        each = policy.POLES_PER_SAMPLE if self.samples.ports > 1 else policy.POLES_PER_SAMPLE_ONE_PORT
-        return self.options.order or min(self.options.max_order or policy.MOST_POLES, int(each * len(self.samples.f)))
+        supported = int(policy.MOST_FREEDOM / self.freedom_of_a_pole)
+        return self.options.order or min(self.options.max_order or policy.MOST_POLES, supported)
+
+    @property
+    def freedom_of_a_pole(self) -> float:
+        """The share of the real numbers in the data that one pole and its residues use up."""
+        return (1 + 1 / len(self.entries.rows)) / (2 * len(self.samples.f))
 
     @cached_property
     def sweep(self) -> Samples:
@@ -137,7 +139,7 @@ class FitTask:
         entries = Entries.of(self.raw.ports, self.reciprocal)
         if self.raw.ports <= policy.MOST_PORTS_KEPT_WHOLE or is_rail(self.sweep):
             return entries
-        limit = min(policy.WEAKEST_LEVEL, policy.OMITTED_OF_TOLERANCE * self.options.tolerance)
+        limit = min(policy.WEAKEST_LEVEL, policy.NEGLIGIBLE * self.options.tolerance)
         peaks = entries.pack(self.peaks[None])[:, 0]
         return entries.only((entries.rows == entries.columns) | (peaks > limit))
 
@@ -160,19 +162,26 @@ class FitTask:
         """The worst entry's RMS error over what the gate allows it."""
         return float((excess.errors / self.entries.pack(self.gate_scales[None])[:, 0]).max() / self.options.max_error)
 
+    def immittance_ratio(self, model: Model) -> float:
+        """The worst resolved immittance's error over what the gate allows; 0 if the options set those goals aside."""
+        if not (known := self.objective.immittances) or known.distributed:
+            return 0.0
+        change = model.evaluate(self.sweep.f[known.points]) - self.sweep.s[known.points]
+        return known.gross_error(known.errors(change)) / policy.GROSS_IMMITTANCE
+
     def _gains(self, absolute: bool) -> Real:
         return np.maximum(entry_rms(self.raw.s), 1) if self.active and not absolute else np.ones(self.raw.s.shape[1:])
 
     @cached_property
-    def worth(self) -> Worth:
+    def trusted(self) -> TrustedValues:
         above_dc = slice(-len(self.sweep.f), None)
         causal = None if self.samples is self.raw else self.samples.s[above_dc]
         surplus = None if self.active or self.traits.surplus is None else self.traits.surplus[above_dc]
-        return Worth(self.sweep, self.entries, causal, surplus, self.known_noise)
+        return TrustedValues(self.sweep, self.entries, causal, surplus, self.seen_noise)
 
     @cached_property
     def objective(self) -> Objective:
-        return self.worth.objective(self.options, self.tolerance_scales)
+        return self.trusted.objective(self.options, self.tolerance_scales)
 
     @cached_property
     def gap(self) -> Gap:
@@ -180,21 +189,26 @@ class FitTask:
         if self.dc is not None:
             held = self.entries.unpack(self.entries.pack(self.dc[None]))[0]
             dc = self.entries.pack(realisable_dc(held, self.active)[None])[:, 0]
-        modes = self.objective.modes
+        modes, unseen = self.objective.modes, policy.JOIN_SHARE * float(self.objective.allowance[:, 0].min())
 
         bridge, resonances = None, np.empty(0, complex)
         if self.circuit.explanation and self.dc is not None:
-            way = self.circuit.explanation.bridge(
-                self.dc, policy.JOIN_SHARE * float(self.objective.allowance[:, 0].min())
-            )
-
-            resonances = self.circuit.explanation.poles
+            way, resonances = self.circuit.explanation.bridge(self.dc, unseen), self.circuit.explanation.poles
 
             def bridge(f: Real) -> Complex:
                 return with_modes(self.entries.pack(way(f)), modes)
 
         at_dc = None if dc is None else np.r_[dc, modes @ dc]
-        return Gap.of(self.sweep.f, self.objective.values[:, 0], at_dc, bridge, resonances)
+        return Gap.of(self.sweep.f, self.objective.values[:, 0], at_dc, bridge, resonances, unseen)
+
+    def corrected(self, residual: Complex) -> FitTask:
+        """The task with the noise that a fit's residual shows, or else itself."""
+        count = len(self.entries.rows)
+        if (noise := self.trusted.lower_noise(residual[:count], self.objective.allowance[:count])) is None:
+            return self
+        task = replace(self, seen_noise=noise)
+        vars(task).update(traits=self.traits, circuit=self.circuit)  # these are dear, and do not depend on it
+        return task
 
     def swing(self, model: Model) -> Swing:
         """Between the samples. The way from DC to the first is judged as a bump instead, where that can be."""
@@ -204,7 +218,7 @@ class FitTask:
     def bump(self, model: Model) -> Swing:
         """Below the sweep of a passive part, unless nothing is known of the way from there to DC."""
         if self.active or (self.circuit.explanation is None and len(self.gap.f) != 1):
-            return Swing(0.0, 0.0, 0.0, ())
+            return Swing(0.0, 0.0, 1.0, ())
         way = np.c_[self.gap.values, self.objective.values[:, 0]][: len(self.entries.rows)]
         first = self.sweep.at(slice(1))
         return measure_bump(model, first.f[0], first.s[0], float(abs(way - way[:, :1]).max()))
@@ -217,16 +231,20 @@ class FitTask:
         """Many ports share one weight over frequency: their entries then go on alike beyond the band, as a matrix."""
         return WeightClasses.of(self.gap.allowance(allowance), 1 if self.many_ports else policy.MOST_CLASSES)
 
+    def rebalanced(self, problem: FitProblem, excess: Excess) -> FitProblem:
+        allowance = rebalanced(problem.classes.allowance[:, problem.first :], excess)
+        return problem.with_data(problem.values, self.classes_for(allowance))
+
     def problem(self, allowance: Real) -> FitProblem:
         """For the poles: of causal, passive data, they can also follow what enforcement must do."""
         values = self.objective.values
-        if (noncausal := self.worth.departures.get("noncausal")) is not None:
+        if (noncausal := self.trusted.departures.get("noncausal")) is not None:
             values = values - with_modes(noncausal, self.objective.modes)
         omega = np.r_[self.gap.f, self.sweep.f] / self.sweep.f[-1]
         classes = self.classes_for(np.minimum(allowance, self.objective.ceiling))
         problem = FitProblem.of(omega, self.with_gap(values), classes, len(self.gap.f))
-        if self.many_ports:
-            return replace(problem, least_level=policy.MANY_PORT_LEVEL)
+        if self.many_ports:  # spare accuracy is spent on the penalty and the margin, where it saves enforcement most
+            return replace(problem, least_level=1.0)
         return problem if self.active else replace(problem, anchor=edge_anchor(self.sweep.f, values))
 
     def measure(self, model: Model) -> tuple[Excess, Complex]:

@@ -30,7 +30,7 @@ def assess(
     test, sweep = _tested(model, level)
     tried = level
     while confirm and _has_hamiltonian(model) and (sigma := float(sweep.sigma.max())) > tried:
-        tried = sigma + policy.EXCESS_PRECISION * (sigma - 1) + (policy.PASSIVE_LEVEL - 1)
+        tried = sigma + policy.PEAK_PRECISION * (sigma - 1) + (policy.PASSIVE_LEVEL - 1)
         sweep = sweep.joined(_tested(model, tried)[1])
     certificate = _certificate(test, sweep, level)
     return confirmed(model, certificate, level) if confirm else certificate, sweep.omega[sweep.sigma > level]
@@ -40,7 +40,7 @@ def confirmed(
     model: Model, certificate: PassivityCertificate, level: float = policy.PASSIVE_LEVEL
 ) -> PassivityCertificate:
     """A proof by sampling, checked by the Hamiltonian eigenvalues where they cost less than a fit does."""
-    affordable = model.ports <= policy.CONFIRMED_PORTS and _has_hamiltonian(model)
+    affordable = model.ports <= policy.MANY_PORTS and _has_hamiltonian(model)
     wanted = certificate.passive and certificate.test == "adaptive sampling" and affordable
     if not wanted or not (decided := _by_eigenvalues(model, level)):
         return certificate
@@ -60,7 +60,7 @@ def _tested(model: Model, level: float) -> tuple[Test, SigmaSweep]:
     a wide band needs more. Where the eigenvalues then decide nothing, or there are none, sampling goes on.
     """
     algebraic, first = _has_hamiltonian(model), policy.SAMPLES_PER_STATE * model.order * model.ports
-    sweep = scan(model, level, first + policy.SPARE_SAMPLES if algebraic else _most_samples(model))
+    sweep = scan(model, level, first if algebraic else _most_samples(model))
     if algebraic and not sweep.bounded and sweep.sigma.max() <= level:
         if decided := _by_eigenvalues(model, level):
             return decided[0], with_peaks(model, decided[1].joined(sweep))
@@ -84,7 +84,7 @@ def _solutions(model: Model, level: float) -> Iterator[tuple[Test, Complex]]:
         with suppress(np.linalg.LinAlgError):
             test, eigenvalues = solver(model, level)
             yield test, eigenvalues
-            yield test, structured_eigenvalues(model, level, eigenvalues, policy.POLISHED)
+            yield test, structured_eigenvalues(model, level, eigenvalues, policy.ROOT_PRECISION**2)
 
 
 def _structured(model: Model, level: float) -> tuple[Test, Complex]:
@@ -96,7 +96,7 @@ def _dense(model: Model, level: float) -> tuple[Test, Complex]:
 
 
 def _most_samples(model: Model) -> int:
-    return int(np.clip(policy.SAMPLING_WORK / model.ports**3, *policy.SAMPLING_RANGE))
+    return policy.MOST_COLUMNS // model.ports
 
 
 def _dense_rows(model: Model) -> int:
@@ -104,7 +104,7 @@ def _dense_rows(model: Model) -> int:
 
 
 def _suits_structured(model: Model) -> bool:
-    return model.ports <= policy.STRUCTURED_PORTS and model.order * model.ports <= policy.LARGEST_STRUCTURED
+    return model.ports <= policy.MANY_PORTS and model.order * model.ports <= policy.LARGEST_STRUCTURED
 
 
 def _has_hamiltonian(model: Model) -> bool:

@@ -19,12 +19,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import lapack
 
-from causalfit.core.arrays import Complex, Mask, Real
+from causalfit.core.arrays import TINY, Complex, Mask, Real
 from causalfit.passivity import policy
 from causalfit.passivity.dual import nonnegative_minimum
-from causalfit.passivity.parameterisation import EntryBlock
-
-_NO_GRADIENT = 1e-60  # stands for zero in the squared gradient of a cut that no step can move
+from causalfit.passivity.parameterisation import EntryBlock, Multipliers
 
 
 class _BlockCuts:
@@ -55,7 +53,7 @@ class _BlockCuts:
         self.conjugate = np.vstack([np.hstack([self.conjugate, conjugate[:, :old].conj().T]), conjugate])
         return np.asarray(values)
 
-    def dual(self, regularisation: float = policy.HESSIAN_REGULARISATION) -> tuple[Real, Real]:
+    def dual(self, regularisation: float = policy.RIDGE) -> tuple[Real, Real]:
         """This block's part of the cuts' Gram matrix, and of their values at the unconstrained minimum."""
         factor, _ = lapack.dpotrf(self.curvature + np.diag(1 + regularisation * self.curvature.diagonal()))
         self._whitener, _ = lapack.dtrtri(factor)
@@ -64,7 +62,7 @@ class _BlockCuts:
         gram = ((whitened @ whitened.T) * self.plain + (whitened.conj() @ whitened.T) * self.conjugate).real / 2
         return gram, np.einsum("cm,cm->c", self.along @ self._centre, self.across).real
 
-    def move(self, multipliers: Real, damping: float, decay: float = policy.CURVATURE_DECAY) -> Real:
+    def move(self, multipliers: Real, damping: float, decay: float = 1 - 1 / policy.MEMORY) -> Real:
         """Take the step of these multipliers, and return the coefficients."""
         self.step = self._centre - self._whitener @ ((self._whitened.T * multipliers) @ self.across).real
         self.curvature = decay * self.curvature + ((self.along.T * (damping * multipliers)) @ self.along.conj()).real
@@ -78,14 +76,15 @@ class _BlockCuts:
 class Cuts:
     """Cuts on the step away from the blocks' own coefficients.
 
-    `margin_scale` is the share of each cut's margin that is asked for. It falls when margins, and
-    not violations, come to drive the step: near a lossless DC point they may be out of reach.
+    `margin_scale` is the share of each cut's margin that is asked for. It is halved while margins, and
+    not violations, make most of the step: near a lossless DC point they may be out of reach.
     """
 
     def __init__(self, blocks: Sequence[EntryBlock]) -> None:
         self.margin_scale = 1.0
         self._parts = [_BlockCuts(block) for block in blocks]
-        self._excess, self._margins, self._multipliers, self._idle = np.empty((4, 0))
+        self._excess, self._margins, self._multipliers, self._idle, self._omega = np.empty((5, 0))
+        self._vectors = np.empty((0, 2, blocks[0].entries.ports), complex)
 
     def __len__(self) -> int:
         return len(self._excess)
@@ -95,23 +94,29 @@ class Cuts:
         """The RMS coordinate of the step, in the entry that has moved most."""
         return max(float(np.sqrt(np.mean(part.step**2, axis=0).max())) for part in self._parts)
 
-    def add(self, rows: Sequence[Complex], left: Complex, right: Complex, margins: Real, lasting: bool = False) -> None:
-        """Ask for Re(left^H S right) <= 1 - margin at the frequencies where the blocks' bases are `rows`.
+    @property
+    def multipliers(self) -> Multipliers:
+        active = (self._multipliers > 0) & (self._omega > 0)
+        omega, place = np.unique(self._omega[active], return_inverse=True)
+        left, right = self._vectors[active].swapaxes(0, 1)
+        left = left * self._multipliers[active, None]
+        matrices = [left[place == index].T @ right[place == index].conj() for index in range(len(omega))]
+        return Multipliers(omega, matrices)
+
+    def add(
+        self, omega: Real, rows: Sequence[Complex], left: Complex, right: Complex, margins: Real, lasting: bool = False
+    ) -> None:
+        """Ask for Re(left^H S right) <= 1 - margin at the frequencies `omega`, where the blocks' bases are `rows`.
 
         Cuts that stay slack are dropped, unless they are `lasting`.
         """
+        self._omega, self._vectors = np.r_[self._omega, omega], np.r_[self._vectors, np.stack([left, right], axis=1)]
         values = sum(part.add(basis, left, right) for part, basis in zip(self._parts, rows, strict=True))
         self._excess, self._margins = np.r_[self._excess, values - 1], np.r_[self._margins, margins]
         self._multipliers = np.r_[self._multipliers, np.zeros(len(margins))]
         self._idle = np.r_[self._idle, np.full(len(margins), -np.inf if lasting else 0)]
 
-    def solve(
-        self,
-        damping: float,
-        fit_step: float,
-        regularisation: float = policy.DUAL_REGULARISATION,
-        margin_cost_share: float = policy.MARGIN_COST_SHARE,
-    ) -> list[Real]:
+    def solve(self, damping: float, fit_step: float, regularisation: float = policy.RIDGE) -> list[Real]:
         """Each block's coefficients after the least step that meets every cut.
 
         `damping` multiplies the curvature, and above 1 shortens later steps.
@@ -122,20 +127,21 @@ class Cuts:
             products, values = part.dual()
             gram += products
             excess += values
-        scale = np.sqrt(np.maximum(gram.diagonal(), _NO_GRADIENT))
+        scale = np.sqrt(np.maximum(gram.diagonal(), TINY))
         gram = gram / scale / scale[:, None] + regularisation * np.eye(len(scale))
         spent = sum(np.sum(part.step**2) + part.step.size * fit_step**2 for part in self._parts)
-        for _ in range(policy.MOST_MARGIN_REDUCTIONS):
+        for _ in range(policy.MOST_ITERATIONS):
             margins = self.margin_scale * self._margins
             multipliers = nonnegative_minimum(gram, (excess + margins) / scale, self._multipliers) / scale
-            if multipliers @ margins <= margin_cost_share * max(spent, multipliers @ (excess + margins)):
+            if multipliers @ margins <= max(spent, multipliers @ (excess + margins)) / 2:
                 break
-            self.margin_scale /= policy.MARGIN_REDUCTION
+            self.margin_scale /= 2
         coefficients = [part.move(multipliers, damping) for part in self._parts]
         idle = np.where(multipliers > 0, np.minimum(self._idle, 0), self._idle + 1)
-        kept = idle < policy.IDLE_ROUNDS
+        kept = idle < policy.MEMORY
         self._excess, self._margins = self._excess[kept], self._margins[kept]
         self._multipliers, self._idle = multipliers[kept], idle[kept]
+        self._omega, self._vectors = self._omega[kept], self._vectors[kept]
         for part in self._parts:
             part.keep(kept)
         return coefficients

@@ -11,9 +11,9 @@ def nonnegative_minimum(
     gram: Real,
     violation: Real,
     start: Real,
-    most_exchanges: int = policy.MOST_EXCHANGES,
+    most_exchanges: int = policy.MOST_ITERATIONS,
     tolerance: float = policy.SLOPE_TOLERANCE,
-    rounding: float = policy.SLOPE_ROUNDING,
+    rounding: float = policy.RIDGE,
 ) -> Real:
     """Minimise x^T gram x / 2 - violation^T x over x >= 0, starting from the variables that are non-zero in `start`.
 

@@ -2,7 +2,8 @@
 
 Passivity is one such bound, and the stability of a part with gain is another. Each round looks for the
 peaks of the bounded quantity on a grid, adds linear cuts there (see `cuts.py`), and solves for new residues.
-When the grid shows no more peaks, a proof either accepts the model or names frequencies that the grid missed.
+When the grid shows no more peaks, or only such as a trace of loss removes (see `blending.py`), a proof
+either accepts the model or names frequencies that the grid missed.
 """
 
 from collections.abc import Sequence
@@ -11,14 +12,24 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Indices, Progress, Real, largest_singular_values, no_progress
+from causalfit.core.arrays import (
+    EPSILON,
+    Complex,
+    Indices,
+    Progress,
+    Real,
+    chunks,
+    largest_singular_values,
+    no_progress,
+)
 from causalfit.core.certificate import PassivityCertificate, StabilityCertificate
 from causalfit.core.model import Model
 from causalfit.passivity import policy
 from causalfit.passivity.assessment import assess
+from causalfit.passivity.blending import Blend
 from causalfit.passivity.cuts import Cuts
 from causalfit.passivity.grid import allpass_phase, phase_grid
-from causalfit.passivity.parameterisation import Parameterisation
+from causalfit.passivity.parameterisation import Multipliers, Parameterisation
 from causalfit.passivity.splitting import Splitting
 
 
@@ -30,6 +41,7 @@ class Enforced:
     certificate: PassivityCertificate
     coefficients: Sequence[Real]
     rounds: int
+    multipliers: Multipliers
     stability: StabilityCertificate | None = None
 
     @property
@@ -103,24 +115,27 @@ class _Passivity:
 
 
 def enforce_passivity(
-    parameterisation: Parameterisation, progress: Progress = no_progress, most_rounds: int = policy.MOST_ROUNDS
+    parameterisation: Parameterisation, progress: Progress = no_progress, most_rounds: int = policy.MOST_ITERATIONS
 ) -> Enforced:
     """The nearest model that is proven passive. If none is found, the certificate says so."""
     bound, steps, blocks = _Passivity(), 0, parameterisation.blocks
-    if blocks[0].entries.ports >= policy.FEWEST_SPLIT_PORTS and not parameterisation.delay:
-        proven, coefficients, steps = _by_splitting(parameterisation, bound, progress)
+    if blocks[0].entries.ports > policy.MANY_PORTS and not parameterisation.delay:
+        splitting = Splitting(parameterisation)
+        proven, steps = _by_splitting(splitting, parameterisation, bound, progress)
+        coefficients = splitting.coefficients
         if proven:
-            return Enforced(proven, bound.certificate, coefficients, steps)
+            return Enforced(proven, bound.certificate, coefficients, steps, splitting.multipliers)
         blocks = [replace(block, coefficients=values) for block, values in zip(blocks, coefficients, strict=True)]
-    model, coefficients, rounds = enforce(replace(parameterisation, blocks=blocks), bound, progress, most_rounds)
-    return Enforced(model, bound.certificate, coefficients, steps + rounds)
+    parameterisation = replace(parameterisation, blocks=blocks)
+    model, coefficients, rounds, multipliers = enforce(parameterisation, bound, progress, most_rounds)
+    return Enforced(model, bound.certificate, coefficients, steps + rounds, multipliers)
 
 
 def _by_splitting(
-    parameterisation: Parameterisation, bound: Bound, progress: Progress, most_steps: int = policy.MOST_SPLIT_STEPS
-) -> tuple[Model | None, Sequence[Real], int]:
-    """A model that is proven passive or else None, the latest coefficients, and the number of steps."""
-    splitting, grid = Splitting(parameterisation), _first_grid(parameterisation, bound)
+    splitting: Splitting, parameterisation: Parameterisation, bound: Bound, progress: Progress
+) -> tuple[Model | None, int]:
+    """A model that is proven passive or else None, and the number of steps."""
+    grid, most_steps = _first_grid(parameterisation, bound), policy.MOST_SPLIT_STEPS
     for steps in range(most_steps):
         progress(bound.activity, None)
         if next(splitting.violations(splitting.omega), None) is None:
@@ -129,18 +144,18 @@ def _by_splitting(
                 model = parameterisation.build(splitting.coefficients)
                 holds, _, missed = bound.prove(model)
                 if holds or not len(missed):
-                    return model if holds else None, splitting.coefficients, steps
+                    return model if holds else None, steps
                 omega = missed / parameterisation.unit
             # Beyond the band change is cheap, so a violation that is pressed down in one place rises in the next.
             splitting.watch(np.r_[omega if steps else omega[omega <= 1], grid[grid > 1][::-2]])
         splitting.step()
-    return None, splitting.coefficients, most_steps
+    return None, most_steps
 
 
 def enforce(
     parameterisation: Parameterisation, bound: Bound, progress: Progress, most_rounds: int
-) -> tuple[Model, Sequence[Real], int]:
-    """The model that `bound` tested last, its coefficients, and the number of rounds of cuts.
+) -> tuple[Model, Sequence[Real], int, Multipliers]:
+    """The model that `bound` tested last, its coefficients, the number of rounds of cuts, and their multipliers.
 
     This always ends: what is left after `most_rounds` is removed by scaling the whole model down.
     """
@@ -148,22 +163,25 @@ def enforce(
     rows, cuts = parameterisation.rows(grid), Cuts(parameterisation.blocks)
     fit_step = parameterisation.allowance / policy.MARGIN_SHARE
     coefficients: Sequence[Real] = [block.coefficients for block in parameterisation.blocks]
+    blend = Blend(parameterisation if isinstance(bound, _Passivity) else replace(parameterisation, lossy=None))
     closest, least, damping = coefficients, np.inf, 1.0
     for rounds in range(most_rounds):
         progress(bound.activity, None)
         ratio = bound.ratio(grid, parameterisation.response(coefficients, rows))
-        if not ratio.max() < policy.DIVERGED * least:
+        if not ratio.max() * EPSILON**0.5 < least:  # the dual has lost its precision
             break
-        if ratio.max() - 1 > policy.SUFFICIENT_DECREASE * (least - 1) and rounds >= policy.UNDAMPED_ROUNDS:
-            damping = min(damping * policy.DAMPING_GROWTH, policy.MOST_DAMPING)
+        if (ratio.max() - 1) * policy.DAMPING_GROWTH > least - 1 and rounds > policy.MEMORY:
+            damping = policy.DAMPING_GROWTH * min(damping, policy.DAMPING_GROWTH**policy.MEMORY)
         if ratio.max() < least:
             closest, least = coefficients, ratio.max()
         omega = _violations(parameterisation, bound, coefficients, grid, ratio, cuts.margin_scale)
-        if not len(omega):
-            model = parameterisation.build(coefficients)
+        # It may cost what a margin does, and ever more the longer the cuts take.
+        step = parameterisation.allowance * max(rounds / policy.MEMORY**2, 1) ** 2
+        if finished := blend(coefficients, np.r_[omega, grid[ratio > 1]], step):
+            model = parameterisation.build(finished)
             holds, _, missed = bound.prove(model)
             if holds:
-                return model, coefficients, rounds
+                return model, finished, rounds, cuts.multipliers
             if not len(missed):
                 break
             omega = missed[:: 1 + len(missed) // policy.MOST_NEW_CUTS] / parameterisation.unit
@@ -175,7 +193,7 @@ def enforce(
         coefficients = cuts.solve(damping, fit_step)
         # Once enforcement has cost more than the fit's error, the margin may cost more too.
         parameterisation = replace(parameterisation, allowance=policy.MARGIN_SHARE * max(fit_step, cuts.typical_step))
-    return *_scaled_down(parameterisation, bound, closest), rounds + 1
+    return *_scaled_down(parameterisation, bound, closest), rounds + 1, cuts.multipliers
 
 
 def _first_grid(parameterisation: Parameterisation, bound: Bound) -> Real:
@@ -183,11 +201,11 @@ def _first_grid(parameterisation: Parameterisation, bound: Bound) -> Real:
     if parameterisation.delay:  # so long a grid is worth its memory only where the bound is in question
         first = parameterisation.build([block.coefficients for block in parameterisation.blocks])
         hertz = parameterisation.unit / (2 * np.pi)
-        stretches = np.array_split(grid, 1 + len(grid) * (first.ports**2 + len(first.poles)) // policy.CHUNK_VALUES)
+        stretches = chunks(grid, first.ports**2 + len(first.poles))
         near = np.concatenate([bound.ratio(part, first.evaluate(part * hertz)) for part in stretches])
         grid = np.r_[grid[(near > policy.WATCHED_SIGMA) | (np.arange(len(grid)) < 2)], np.inf]
     # A lossless DC point leaves no room, and its violations are small and close to it.
-    return np.union1d(grid, np.r_[grid[1] / np.array(policy.NEAR_DC_DIVISORS), bound.corners])
+    return np.union1d(grid, np.r_[grid[1] / policy.GRID_RATIO ** np.arange(1, 5), bound.corners])
 
 
 def _violations(
@@ -204,8 +222,8 @@ def _violations(
     peaks = np.flatnonzero(is_peak & (ratio > np.cos(policy.GRID_STEP / 2)))
     omega, height = _refined_peaks(parameterisation, bound, coefficients, grid, ratio, peaks)
     over = np.flatnonzero(ratio > 1)
-    stretch = allpass_phase(parameterisation.poles, grid[over], parameterisation.delay) // policy.CUT_SPACING
-    # One cut for each stretch of a wide violation that has no peak of its own, at its worst point.
+    stretch = allpass_phase(parameterisation.poles, grid[over], parameterisation.delay) // (np.pi / 2)
+    # A wide violation gets two cuts for each degree of freedom that it spans, at the worst points.
     by_height = np.lexsort((-ratio[over], ~is_peak[over]))
     spans = over[by_height[np.unique(stretch[by_height], return_index=True)[1]]]
     too_high = height > 1 - policy.ACCEPTED_MARGIN * scale * bound.margin(parameterisation, omega, coefficients)
@@ -242,7 +260,7 @@ def _add_cuts(
     found = bound.tangents(parameterisation, omega, rows, s, cuts.margin_scale)
     worst = np.argsort(-found.excess, kind="stable")[: policy.MOST_NEW_CUTS]
     at = found.points[worst]
-    cuts.add([basis[:, at] for basis in rows], found.left[worst], found.right[worst], found.margins[worst])
+    cuts.add(omega[at], [basis[:, at] for basis in rows], found.left[worst], found.right[worst], found.margins[worst])
 
 
 def _hold_lossless_dc(cuts: Cuts, parameterisation: Parameterisation, near_dc: float) -> None:
@@ -254,11 +272,11 @@ def _hold_lossless_dc(cuts: Cuts, parameterisation: Parameterisation, near_dc: f
     rows = parameterisation.rows(np.array([0, near_dc]))
     at_dc = parameterisation.response([block.coefficients for block in parameterisation.blocks], rows)[0].real
     left, values, right = np.linalg.svd(at_dc)
-    first, second = np.nonzero(1 - np.eye(int(np.sum(abs(values - 1) < policy.LOSSLESS_DC))))
+    first, second = np.nonzero(1 - np.eye(int(np.sum(abs(values - 1) < policy.LOSSLESS))))
     if 0 < len(first) <= policy.MOST_NEW_CUTS:
         slopes = [np.tile(basis[:, :1].real + 1j * basis[:, 1:].imag / np.sqrt(near_dc), len(first)) for basis in rows]
         u, v = ((vectors[first] + 1j * vectors[second]) / np.sqrt(2) for vectors in (left.T, right))
-        cuts.add(slopes, u, v, np.zeros(len(first)), lasting=True)
+        cuts.add(np.zeros(len(first)), slopes, u, v, np.zeros(len(first)), lasting=True)
 
 
 def _scaled_down(
@@ -267,11 +285,10 @@ def _scaled_down(
     """The last resort, which moves DC too."""
     model = parameterisation.build(coefficients)
     proof = bound.prove(model)
-    for room in policy.SCALING_ROOM:
-        if proof.holds:
-            break
-        excess = max(proof.ratio - 1, 0)
-        coefficients = [values / (1 + policy.SCALING_OVERSHOOT * excess + room) for values in coefficients]
+    room = policy.LEAST_MARGIN
+    while not proof.holds and room < 1:
+        room = max(policy.GRID_RATIO * room, policy.ACCEPTED_MARGIN * (proof.ratio - 1))
+        coefficients = [values / (max(proof.ratio, 1) + room) for values in coefficients]
         model = parameterisation.build(coefficients)
         proof = bound.prove(model)
     return model, coefficients

@@ -6,7 +6,7 @@ and the longest delay, so even steps in that all-pass's phase sample it evenly.
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Real
+from causalfit.core.arrays import CACHED_VALUES, EPSILON, Complex, Real
 from causalfit.passivity import policy
 
 
@@ -17,8 +17,8 @@ def allpass_phase(poles: Complex, omega: Real, delay: float = 0.0) -> Real:
     """
     reals, pairs = poles[poles.imag == 0].real, poles[poles.imag > 0]
     phases = []
-    column = np.minimum(np.maximum(omega[:, None], policy.LEAST_FREQUENCY), policy.INFINITE_FREQUENCY)
-    rows = 1 + policy.CACHED_VALUES // (1 + len(poles))
+    column = np.minimum(np.maximum(omega[:, None], 1 / policy.INFINITE_FREQUENCY), policy.INFINITE_FREQUENCY)
+    rows = 1 + CACHED_VALUES // (1 + len(poles))
     for start in range(0, len(omega) or 1, rows):
         finite = column[start : start + rows]
         real, imaginary = pair_factors(pairs, finite)
@@ -33,10 +33,10 @@ def pair_factors(pairs: Complex, omega: Real) -> tuple[Real, Real]:
 
 
 def points_between(low: Real, high: Real, shares: Real | float) -> Real:
-    """These shares of the way along intervals: in ratio where one spans octaves, and finite where it never ends."""
-    high = np.where(np.isinf(high), policy.LAST_STEP * low, high)
-    geometric = (low > 0) & (high > policy.GEOMETRIC_FROM * low)
-    return np.asarray(np.where(geometric, low ** (1 - shares) * high**shares, low + shares * (high - low)))
+    """These shares of the way along intervals: in ratio unless one starts at DC, and finite where it never ends."""
+    high = np.where(np.isinf(high), policy.GRID_RATIO**2 * low, high)
+    starts = np.where(low > 0, low, 1)
+    return np.asarray(np.where(low > 0, low + low * np.expm1(shares * np.log1p((high - low) / starts)), shares * high))
 
 
 def midpoints(low: Real, high: Real) -> Real:
@@ -48,7 +48,7 @@ def phase_grid(poles: Complex, step: float, delay: float = 0.0, top: float = np.
     seeds = np.concatenate([poles.imag, abs(poles[poles.imag < -poles.real]), [0, top]])
     omega = np.unique(seeds[seeds <= top])
     phase = allpass_phase(poles, omega, delay)
-    while len(wide := np.flatnonzero((np.diff(phase) > step) & (omega[1:] > omega[:-1] * (1 + policy.FINEST_STEP)))):
+    while len(wide := np.flatnonzero((np.diff(phase) > step) & (np.diff(omega) > 4 * EPSILON * omega[:-1]))):
         added = midpoints(omega[wide], omega[wide + 1])
         order = np.argsort(omega := np.concatenate([omega, added]), kind="stable")
         omega, phase = omega[order], np.concatenate([phase, allpass_phase(poles, added, delay)])[order]

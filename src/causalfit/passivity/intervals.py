@@ -12,7 +12,7 @@ Intervals are halved until each is cleared, or a sample breaks a limit.
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Mask, Real, largest_singular_values
+from causalfit.core.arrays import Complex, Mask, Real, chunks, largest_singular_values
 from causalfit.core.model import Model, distinct_poles
 from causalfit.passivity import policy
 from causalfit.passivity.enforcement import Proof
@@ -29,25 +29,22 @@ def limit_ratio(limits: StabilityLimits, f: Real, s: Complex) -> tuple[Real, Rea
     return np.maximum(gain / level, (abs(s) / limits.magnitudes(f)).max(axis=(1, 2))), gain, scales
 
 
-def prove_limits(
-    model: Model, limits: StabilityLimits, most_values: int = policy.MOST_STABILITY_VALUES
-) -> tuple[Proof, float]:
-    """The proof, which fails if it needs over `most_values` values of S, and the largest scaled gain that it met."""
+def prove_limits(model: Model, limits: StabilityLimits, most_columns: int = policy.MOST_COLUMNS) -> tuple[Proof, float]:
+    """The proof, which fails if it needs over `most_columns` of S, and the largest scaled gain that it met."""
     poles = distinct_poles(model)
     corners = np.union1d(phase_grid(poles, policy.GRID_STEP)[0] / (2 * np.pi), limits.corners)
     pending, spent = np.c_[corners[:-1], corners[1:]], 0
-    chunk = 1 + policy.CHUNK_VALUES // (8 * (model.ports**2 + len(poles)))
     highest, largest, violations = 0.0, 0.0, np.empty(0)
-    while len(pending) and not len(violations) and spent < most_values:
+    while len(pending) and not len(violations) and spent < most_columns:
         unclear = []
-        for ends in np.array_split(pending, 1 + len(pending) // chunk):
+        for ends in chunks(pending, 4 * (model.ports**2 + len(poles))):
             s = model.evaluate(np.minimum(ends.ravel(), policy.INFINITE_FREQUENCY))
             s[np.isinf(ends.ravel())] = model.constant
             ratio, gain, scales = limit_ratio(limits, ends.ravel(), s)
             highest, largest = max(highest, float(ratio.max())), max(largest, float(gain.max()))
             violations = np.union1d(violations, ends.ravel()[ratio > 1])
             unclear.append(ends[~_cleared(model, limits, ends, s, scales)])
-            spent += s.size
+            spent += len(s) * model.ports
         low, high = np.concatenate(unclear).T
         middle = midpoints(low, high)
         pending = np.r_[np.c_[low, middle], np.c_[middle, high]]

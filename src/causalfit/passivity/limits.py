@@ -8,10 +8,11 @@ from itertools import pairwise, product
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Mask, Real
+from causalfit.core.arrays import EPSILON, Complex, Mask, Real
 from causalfit.core.samples import Samples
 from causalfit.passivity import policy
 from causalfit.passivity.scaling import scaled_gain
+from causalfit.quality.noise import PEAK_TO_RMS
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ class StabilityLimits:
         f, s = sweep.f, sweep.s
         gain = scaled_gain(s)
         # Noise lifts a lossless reflection above 1, and that is no instability of the part.
-        doubt = np.full(len(f), np.clip(policy.NOISE_EXCESS * noise.diagonal().max(), *policy.DOUBTFUL_EXCESS))
+        doubt = np.full(len(f), np.clip(PEAK_TO_RMS * noise.diagonal().max(), *policy.DOUBTFUL_EXCESS))
         excess = np.where(gain - 1 > doubt, gain - 1, 0)
         at_dc = 0.0 if dc is None else max(float(scaled_gain(dc[None])[0]) - 1, 0)
         bands = _bands(np.r_[0, f], np.r_[at_dc, gain - 1], np.r_[policy.DOUBTFUL_EXCESS[0], doubt])
@@ -75,7 +76,7 @@ class StabilityLimits:
         """
         f, values = self.scaled_gain.f, self.scaled_gain.values
         own = f[1], values[0]
-        lower = (f[1], values[1]) if self.resistive else (f[1] / policy.RELAXED_REACH, values[0])
+        lower = (f[1], values[1]) if self.resistive else (f[1] / policy.EXCESS_REACH**2, values[0])
         starts = [own, lower] if values[1] > values[0] else [own]
         for last, (corner, first) in list(product(sorted({values[-1], values[-2]}), starts))[1:]:
             yield replace(self, scaled_gain=Envelope(np.r_[0, corner, f[2:]], np.r_[first, values[1:-1], last]))
@@ -100,20 +101,20 @@ def _gain_limit(f: Real, excess: Real, at_dc: float) -> Envelope:
     allowed = np.minimum(policy.EXCESS_SLACK * near, max(excess.max(), at_dc))
     corners = np.r_[0, f[0] / policy.EXCESS_REACH, f[knots], f[-1] * policy.EXCESS_REACH ** np.array([0.5, 1])]
     values = np.r_[at_dc, max(at_dc, allowed[0]), allowed, allowed[-1], 0]
-    return Envelope(corners, (1 + values) * policy.STABLE_LEVEL)
+    return Envelope(corners, (1 + values) * (1 + policy.LOSSLESS))
 
 
 def _magnitude_limits(f: Real, s: Complex, dc: Real | None) -> Envelope:
     sizes = np.maximum(abs(s), 1)
-    peak = sizes.max(axis=0)
+    peak, edge = sizes.max(axis=0), 1 / policy.MOST_CORNERS
     below = np.maximum(peak, sizes[0] * _rise_towards_dc(f, abs(s) + policy.WEAKEST_COUPLING))
-    above = sizes[f >= f[-1] / policy.GAIN_SLACK].max(axis=0)
+    above = sizes[f >= f[-1] * (1 - edge)].max(axis=0)
     at_dc = np.zeros_like(peak) if dc is None else abs(dc)
     below, within = np.maximum(below, at_dc), policy.GAIN_BETWEEN_SAMPLES * peak
-    values = policy.GAIN_SLACK * np.array([below, below, within, within, above])
+    # With room for the largest margin, so that a gain which is level at the edge of the band may stay level.
+    values = (1 + policy.MOST_MARGIN) * np.array([below, below, within, within, above])
     ports = np.arange(len(peak))
-    values[:, ports, ports] = np.maximum(peak, at_dc).diagonal() * policy.STABLE_LEVEL
-    edge = policy.EDGE_WIDTH
+    values[:, ports, ports] = np.maximum(peak, at_dc).diagonal() * (1 + policy.LOSSLESS)
     return Envelope(np.array([0, f[0] * (1 - 2 * edge), f[0] * (1 - edge), f[-1], f[-1] * (1 + edge)]), values)
 
 
@@ -125,21 +126,24 @@ def _rise_towards_dc(f: Real, sizes: Real) -> Real:
     """
     further = _an_octave_up(f)
     step, fall = f[further] / f[0], np.maximum(sizes[0] / sizes[further], 1)
-    left = np.maximum(step**2 - fall**2, 0) / max(step**2 - 1, policy.FINEST_STEP)
+    left = np.maximum(step**2 - fall**2, 0) / max(step**2 - 1, EPSILON)
     return np.asarray(1 / np.maximum(left ** (policy.DC_RISE_SLACK / 2), 1 / policy.MOST_DC_GAIN))
 
 
 def _capacitive(f: Real, s: Complex) -> Mask:
-    """The ports that draw less and less current towards DC: their phase, loss and couplings all shrink."""
+    """The ports that draw less and less current towards DC: their phase, loss and couplings all shrink.
+
+    A capacitor's fall as f or faster, and a resistor's stay level. The square root of f parts the two, over an octave.
+    """
     further = _an_octave_up(f)
     step, first, later = f[0] / f[further], s[0], s[further]
     lag, later_lag = (-np.angle(matrix.diagonal()) for matrix in (first, later))
     loss, later_loss = (1 - abs(matrix.diagonal()) ** 2 for matrix in (first, later))
-    lossless = loss < np.maximum(later_loss * step**policy.OPEN_LOSS_SLOPE, policy.OPEN_LOSS)
-    apart = abs(first) < np.maximum(abs(later) * step**policy.OPEN_COUPLING_SLOPE, policy.OPEN_LOSS)
+    lossless = loss < np.maximum(later_loss * step**0.5, policy.OPEN_LOSS)
+    apart = abs(first) < np.maximum(abs(later) * step**0.5, policy.OPEN_LOSS)
     np.fill_diagonal(apart, True)
     turning = (lag > -policy.OPEN_LOSS) & (lag < np.minimum(later_lag + policy.OPEN_LOSS, policy.OPEN_LAG))
-    return np.asarray(turning & lossless & apart.all(axis=1) & (step < 1 / policy.LEAST_TREND_SPAN))
+    return np.asarray(turning & lossless & apart.all(axis=1) & (f[-1] >= 2 * f[0]))
 
 
 def _an_octave_up(f: Real) -> int:

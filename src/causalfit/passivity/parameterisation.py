@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,20 @@ from causalfit.core.arrays import Complex, Indices, Real
 from causalfit.core.entries import Entries
 from causalfit.core.model import Model
 from causalfit.passivity.policy import LEAST_MARGIN, MOST_MARGIN
+
+
+class Multipliers(NamedTuple):
+    """Lagrange multipliers L (G, P, P) at the frequencies `omega` where a bound is active.
+
+    The enforced model is stationary for |step|^2 / 2 + sum Re trace(L^H S(omega)).
+    """
+
+    omega: Real
+    matrices: Sequence[Complex]
+
+    @property
+    def sizes(self) -> Real:
+        return np.array([np.linalg.norm(matrix) for matrix in self.matrices])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +67,7 @@ class Parameterisation:
 
     `build` makes the model from each block's coefficients. `allowance` is the length of step that
     may be spent on a margin below 1. A model with delays is watched up to `top`, and `delay` is its longest.
+    `lossy` are the coefficients of a passive model with the same held values, and loss at every other frequency.
     """
 
     blocks: Sequence[EntryBlock]
@@ -61,6 +77,7 @@ class Parameterisation:
     unit: float
     delay: float = 0.0
     top: float = np.inf
+    lossy: Sequence[Real] | None = None
 
     def response(self, coefficients: Sequence[Real], rows: Sequence[Complex]) -> Complex:
         """(G, P, P) matrices, given each block's coefficients and its rows at G frequencies."""

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from causalfit.core.arrays import Complex, Indices, Mask, Real, largest_singular_values
+from causalfit.core.arrays import EPSILON, Complex, Indices, Mask, Real, largest_singular_values
 from causalfit.core.model import Model, distinct_poles
 from causalfit.core.probing import gain_at
 from causalfit.core.threads import in_threads
@@ -48,7 +48,7 @@ def sigma_at(model: Model, omega: Real) -> Real:
     return gain_at(model, np.minimum(omega, policy.INFINITE_FREQUENCY) / (2 * np.pi))
 
 
-def scan(model: Model, level: float, most_samples: int, step: float = policy.FIRST_STEP) -> SigmaSweep:
+def scan(model: Model, level: float, most_samples: int, step: float = policy.GRID_STEP) -> SigmaSweep:
     """Sample until the model is shown to stay within `level`, is seen not to, or the samples run out."""
     poles = distinct_poles(model)
     delay = max(term.delay for term in model.terms)
@@ -88,7 +88,7 @@ def _divided(widths: Real, left: Real, right: Real) -> tuple[Indices, Real, Real
 
 def _sigma_or_bound(model: Model, omega: Real, bounds: Real) -> tuple[Real, Mask]:
     """The largest singular values, and which are exact. With many ports, `bounds` stand for those that are lower."""
-    if model.ports < policy.CHOLESKY_PORTS:
+    if model.ports <= policy.MANY_PORTS:
         return sigma_at(model, omega), np.ones(len(omega), bool)
     sigma, exact, symmetric = bounds.copy(), np.zeros(len(omega), bool), model.reciprocal
 
@@ -97,7 +97,7 @@ def _sigma_or_bound(model: Model, omega: Real, bounds: Real) -> tuple[Real, Mask
         exact[part] = [not is_below(matrix, bound, symmetric) for matrix, bound in zip(s, bounds[part], strict=True)]
         sigma[part[exact[part]]] = largest_singular_values(s[exact[part]])
 
-    in_threads(test, np.array_split(np.arange(len(omega)), 1 + len(omega) // policy.MATRICES_AT_ONCE), model.ports)
+    in_threads(test, np.array_split(np.arange(len(omega)), 1 + len(omega) // policy.AT_ONCE), model.ports)
     return sigma, exact
 
 
@@ -119,7 +119,7 @@ def is_below(s: Complex, bound: float, symmetric: bool) -> bool:
 
 
 def with_peaks(
-    model: Model, sweep: SigmaSweep, count: int = policy.CLIMBED_PEAKS, steps: int = policy.PEAK_STEPS
+    model: Model, sweep: SigmaSweep, count: int = policy.CLIMBED_PEAKS, steps: int = policy.MOST_ITERATIONS
 ) -> SigmaSweep:
     """The sweep with samples at the top of its `count` highest peaks.
 
@@ -132,8 +132,8 @@ def with_peaks(
         at = at[np.argsort(-sigma[at], kind="stable")[:count]]
         rise, fall = sigma[at] - sigma[at - 1], sigma[at] - sigma[at + 1]
         drop = np.maximum(rise, fall)
-        level = policy.PEAK_PRECISION * abs(sigma[at] - 1) + policy.FINEST_STEP
-        promising = (drop > level) & (sigma[at] + policy.PEAK_PROMISE * drop >= sigma.max())
+        level = policy.PEAK_PRECISION * abs(sigma[at] - 1) + 4 * EPSILON
+        promising = drop > level
         if not promising.any():
             break
         at, rise, fall = at[promising], rise[promising], fall[promising]
@@ -156,4 +156,4 @@ def _start_of_bounded_tail(model: Model, level: float) -> tuple[float, bool]:
             bound += abs(term.constant) + np.tensordot(reach, abs(term.residues), 1)
         if np.linalg.norm(bound, 2) <= level:
             return float(top), True
-    return policy.UNBOUNDED_TAIL * highest, False
+    return policy.GRID_RATIO * highest, False

@@ -60,13 +60,13 @@ def port_scales(
     return np.asarray(scales)
 
 
-def _refined(s: Complex, scales: Real, floor: float, sweeps: int, doublings: int = policy.NORM_DOUBLINGS) -> Real:
+def _refined(s: Complex, scales: Real, floor: float, sweeps: int) -> Real:
     """The same balance for Schatten norms of growing order 2p, which tend to the largest singular value.
 
     With M = D S D^-1, such a norm is least where (M M^H)^p and (M^H M)^p have equal diagonals.
     """
     best, least = scales.copy(), largest_singular_values(scaled(s, scales))
-    for squarings in range(doublings):
+    for squarings in range(sweeps):
         for _ in range(sweeps):
             m = scaled(s, scales) / (least + floor)[:, None, None]
             sides = np.stack([m @ m.conj().swapaxes(1, 2), m.conj().swapaxes(1, 2) @ m])

@@ -16,13 +16,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import linalg
 
-from causalfit.core.arrays import Complex, Indices, Real
+from causalfit.core.arrays import TINY, Complex, Indices, Real
 from causalfit.core.threads import in_threads
 from causalfit.passivity import policy
-from causalfit.passivity.parameterisation import EntryBlock, Parameterisation
+from causalfit.passivity.parameterisation import EntryBlock, Multipliers, Parameterisation
 from causalfit.passivity.sampling import is_below
-
-_NO_REACH = 1e-150  # stands for zero at a held DC value
 
 
 class Splitting:
@@ -31,12 +29,18 @@ class Splitting:
     def __init__(self, parameterisation: Parameterisation) -> None:
         self.coefficients: Sequence[Real] = [block.coefficients for block in parameterisation.blocks]
         self.omega = np.empty(0)
-        self._parameterisation, self._penalty = parameterisation, policy.FIRST_PENALTY
+        self._parameterisation, self._penalty = parameterisation, 1.0  # a step then goes about half way
         self._symmetric = parameterisation.blocks[0].entries.symmetric
         self._clipped: list[Complex] = []
         self._multipliers: list[Complex] = []
+        self._penalties = np.empty(0)
 
-    def violations(self, omega: Real, share: float = policy.SPLIT_MARGIN) -> Iterator[float]:
+    @property
+    def multipliers(self) -> Multipliers:
+        active = [index for index in range(len(self._penalties)) if self._multipliers[index].any()]
+        return Multipliers(self.omega[active], [self._penalties[at] * self._multipliers[at] for at in active])
+
+    def violations(self, omega: Real, share: float = policy.ACCEPTED_MARGIN) -> Iterator[float]:
         """The frequencies where a singular value is within `share` of the margin from 1, each tested when asked for."""
         margins = self._parameterisation.margin(self._parameterisation.rows(omega))
         for point, s, margin in zip(omega, self._responses(omega), margins, strict=True):
@@ -62,14 +66,15 @@ class Splitting:
                 surplus = np.zeros((1, 1), complex) if below else _surplus(moved, levels[index])
                 self._clipped[index], self._multipliers[index] = moved - surplus, surplus / growth
 
-        parts = np.array_split(np.arange(len(levels)), 1 + len(levels) // policy.CLIPPED_AT_ONCE)
+        parts = np.array_split(np.arange(len(levels)), 2 + 2 * (len(levels) // policy.AT_ONCE))
         in_threads(clip, parts, blocks[0].entries.ports)
         self._penalty *= growth
         slopes = [block.directions.T @ basis for block, basis in zip(blocks, rows, strict=True)]
         # Each frequency's penalty is relative to what a change costs there, which spans many decades.
         pairs = zip(blocks, slopes, strict=True)
         reach = np.sum([_spread(block).sum() * (abs(slope) ** 2).sum(axis=0) for block, slope in pairs], axis=0)
-        penalties = self._penalty * sum(len(block.entries.rows) for block in blocks) / np.maximum(reach, _NO_REACH)
+        penalties = self._penalty * sum(len(block.entries.rows) for block in blocks) / np.maximum(reach, TINY)
+        self._penalties = penalties
         targets = np.array([z - u for z, u in zip(self._clipped, self._multipliers, strict=True)])
         self.coefficients = [
             _nearest(block, basis, slope, penalties, block.entries.pack(targets))
@@ -77,13 +82,14 @@ class Splitting:
         ]
 
     def _responses(self, omega: Real) -> Iterator[Complex]:
-        for part in np.array_split(omega, 1 + len(omega) // policy.MATRICES_AT_ONCE) if len(omega) else ():
+        for part in np.array_split(omega, 1 + len(omega) // policy.AT_ONCE) if len(omega) else ():
             yield from self._parameterisation.response(self.coefficients, self._parameterisation.rows(part))
 
 
 def _surplus(s: Complex, level: float) -> Complex:
     """S V diag(1 - level / sigma) V^H over the singular values above `level`, from the eigenvectors V of S^H S."""
-    s = s.astype(np.complex64 if 1 - level > policy.SINGLE_PRECISION_MARGIN else complex)
+    # Single precision takes half the time, and will do while the margin lies in the first half of its digits.
+    s = s.astype(np.complex64 if (1 - level) ** 2 > np.finfo(np.float32).eps else complex)
     squares, vectors = linalg.eigh(s.conj().T @ s, driver="evd", check_finite=False)
     over = squares > level**2
     vectors = vectors[:, over]
@@ -92,8 +98,7 @@ def _surplus(s: Complex, level: float) -> Complex:
 
 def _spread(block: EntryBlock) -> Real:
     """What a unit step of each entry weighs in the Frobenius norm, where one with a mirror image counts twice."""
-    entries = block.entries
-    return np.asarray((1 + entries.symmetric * (entries.rows != entries.columns)) * block.inverse_weights**2)
+    return np.asarray(block.entries.places * block.inverse_weights**2)
 
 
 def _nearest(block: EntryBlock, rows: Complex, slopes: Complex, penalties: Real, targets: Complex) -> Real:

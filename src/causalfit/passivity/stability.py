@@ -13,7 +13,7 @@ import numpy as np
 from causalfit.core.arrays import Complex, Mask, Progress, Real, no_progress
 from causalfit.core.certificate import StabilityCertificate
 from causalfit.core.model import Model
-from causalfit.core.units import engineering, frequency_band
+from causalfit.core.units import MOST_LISTED, engineering, frequency_band
 from causalfit.passivity import policy
 from causalfit.passivity.assessment import assess
 from causalfit.passivity.enforcement import Enforced, Proof, Tangents, enforce
@@ -28,8 +28,8 @@ def enforce_stability(
     limits: StabilityLimits,
     error_of: Callable[[Model], float],
     progress: Progress = no_progress,
-    most_rounds: int = policy.MOST_ROUNDS,
-    relaxing_gain: float = policy.RELAXING_GAIN,
+    most_rounds: int = policy.MOST_ITERATIONS,
+    relaxing_gain: float = policy.DECISIVE,
 ) -> Enforced:
     """The nearest model that is proven to keep `limits`. If none is found, its certificate says so.
 
@@ -41,8 +41,9 @@ def enforce_stability(
 
     def within(limits: StabilityLimits) -> tuple[float, Enforced]:
         bound = _Stability(limits, parameterisation.unit / (2 * np.pi))
-        model, coefficients, rounds = enforce(held, bound, progress, most_rounds)
-        enforced = Enforced(model, assess(model, confirm=False)[0], joined(coefficients), rounds, bound.certificate)
+        model, coefficients, rounds, multipliers = enforce(held, bound, progress, most_rounds)
+        passivity = assess(model, confirm=False)[0]
+        enforced = Enforced(model, passivity, joined(coefficients), rounds, multipliers, bound.certificate)
         return error_of(model) if enforced.sound else np.inf, enforced
 
     least, best = within(limits)
@@ -114,7 +115,7 @@ def _margins(parameterisation: Parameterisation, rows: Sequence[Complex], left: 
 
 
 def _with_open_ports(
-    whole: Parameterisation, capacitive: Mask, cost: float = policy.OPEN_PORT_COST
+    whole: Parameterisation, capacitive: Mask, cost: float = policy.DECISIVE
 ) -> tuple[Parameterisation, Callable[[Sequence[Real]], Sequence[Real]]]:
     """Hold each capacitive port open at DC, unless that adds over `cost` of the fit's squared error to an entry.
 
@@ -165,14 +166,14 @@ def _certificate(limits: StabilityLimits, shown: bool, largest: float) -> Stabil
         sentence = f"conditionally stable, as the data is {_in_words(bands)}"
         sentence += "; its scaled gain is nowhere above the data's worst"
         envelope = limits.scaled_gain
-        last = np.flatnonzero(envelope.values > policy.STABLE_LEVEL).max()
+        last = np.flatnonzero(envelope.values > 1 + policy.LOSSLESS).max()
         if last + 1 < len(envelope.f):
             sentence += f", and unconditionally stable above {engineering(envelope.f[last + 1], 'Hz')}"
     return StabilityCertificate(shown, shown and not bands, bands, largest, limits.worst, sentence)
 
 
-def _in_words(bands: Sequence[tuple[float, float]], most: int = policy.MOST_NAMED_BANDS) -> str:
-    if len(bands) > most:
+def _in_words(bands: Sequence[tuple[float, float]]) -> str:
+    if len(bands) >= MOST_LISTED:
         return f"in {len(bands)} bands from {frequency_band(bands[0][0], bands[-1][1])}"
     named = (
         f"from {frequency_band(low, high)}" if low < high else f"at {engineering(low, 'Hz')}" for low, high in bands

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from causalfit.core.arrays import Complex, Real
+from causalfit.core.arrays import CACHED_VALUES, Complex, Real
 
-_CACHED_VALUES = 1 << 16
 _MOST_VALUES = 1_400_000
 
 
@@ -34,5 +33,5 @@ def column_chunks(rows: int, columns: int) -> list[slice]:
     Short columns go by what fits a cache. Long ones go in larger numbers while memory allows, to
     share the work that depends on the grid alone.
     """
-    width = max(_CACHED_VALUES // rows, min(_MOST_VALUES // rows, 32), 8)
+    width = max(CACHED_VALUES // rows, min(_MOST_VALUES // rows, 32), 8)
     return [slice(start, start + width) for start in range(0, columns, width)]

@@ -180,9 +180,8 @@ def _model(fit: Fit, accuracy: Accuracy, f: Real) -> dict[str, str]:
         facts["relative"] = f"{relative.db:.2g} dB at worst where the data is resolved ({place}, level {level})"
     if says.omitted_couplings:
         facts["couplings"] = says.omitted_couplings
-    errors = {"Yii": accuracy.admittance, "Zii": accuracy.impedance, "Zij": accuracy.transfer, "Q": accuracy.q}
-    if known := [f"{name} within {_percent(error)}" for name, error in errors.items() if error is not None]:
-        facts["immittance"] = f"{', '.join(known)}, where the data resolves them"
+    if immittances := immittance_line(accuracy):
+        facts["immittance"] = immittances
     found = f"{swing.size:.2g} at {frequency_within(swing.frequency, f[0], f[-1])}" if swing.size else "none"
     facts["swing"] = f"{found} between samples (limit {swing.limit:.2g})"
     if swing.grazed:
@@ -194,6 +193,18 @@ def _model(fit: Fit, accuracy: Accuracy, f: Real) -> dict[str, str]:
     if says.dc:
         facts["DC"] = says.dc
     return facts
+
+
+def immittance_line(accuracy: Accuracy) -> str:
+    """No error is given without the share of the values that it leaves out."""
+    parts = []
+    for symbol, name in (("Yii", "admittance"), ("Zii", "impedance"), ("Zij", "transfer"), ("Q", "q")):
+        error, share = getattr(accuracy, name), accuracy.unresolved.get(name, 0)
+        if error is not None:
+            parts.append(f"{symbol} within {_percent(error)}" + f" ({max(share, 0.01):.0%} unresolved)" * bool(share))
+        elif share:
+            parts.append(f"{symbol} unresolved")
+    return ", ".join(parts)
 
 
 def _percent(fraction: float) -> str:

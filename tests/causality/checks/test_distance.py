@@ -188,7 +188,9 @@ def test_the_part_that_is_trusted_is_still_kept(method, kept):
 
 def test_a_fit_that_fails_for_want_of_causality_takes_the_certificate_away():
     samples = shunt_capacitor(F, -3e-14)
-    passed, failed = make.fitted(F, samples.s), make.fitted(F, samples.s, max_error=0.003)
+    # No model has a negative capacitor's impedance, which is gated by itself unless those goals are set aside.
+    passed, failed = (make.fitted(F, samples.s, weighting="uniform", max_error=limit) for limit in (0.05, 0.003))
+    assert "impedance" in make.fitted(F, samples.s).failures[0]
     assert (passed.check.verdict, passed.passed) == ("causal", True)
     assert (failed.check.verdict, failed.passed) == ("inconclusive", False)
     assert "no causal, bounded response" in failed.failures[0]

@@ -20,7 +20,7 @@ def at_dc(result):
 
 
 def test_dc_survives_passivity_enforcement():
-    result = fitted(LINEAR, 1.002 * make.noisy(make.coupled_lines(LINEAR, 0.3e-9, 58, 45), 1e-3))
+    result = fitted(LINEAR, 1.01 * make.noisy(make.coupled_lines(LINEAR, 0.3e-9, 58, 45), 1e-3))
     assert result.passed and result.fit.enforcement_rounds > 0
     assert leakage(at_dc(result), [0, 1], [2, 3]) < 1e-10
     assert dense_sigma(result.model, LINEAR[-1]) <= 1 + 1e-9

@@ -58,11 +58,9 @@ def test_the_figure_holds_between_the_files_frequencies_and_for_other_sources(tr
     fit = fit_noise(transistor_noise(F, transit, rg), z0)
     between = transistor_noise((F[1:] + F[:-1]) / 2, transit, rg)
     assert fit.error_db < 0.05
-    optimum, fifty = between.optimum_admittance, np.full(len(between.f), 0.02 + 0j)
-    # The fit weighs other sources less than the optimum and the reference.
-    for sources, limit in ((optimum, 0.1), (fifty, 0.1), (1.5 * optimum, 0.15)):
+    for sources in (between.optimum_admittance, np.full(len(between.f), 0.02 + 0j), 1.5 * between.optimum_admittance):
         wanted = decibels(noise_factor(between, sources))
-        assert fitted_figure(fit, between.f, sources, z0) == pytest.approx(wanted, abs=limit)
+        assert fitted_figure(fit, between.f, sources, z0) == pytest.approx(wanted, abs=0.1)
 
 
 @pytest.mark.parametrize("points", [1, 2, 4])

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from causalfit.causality.interpolation import cubic_values, spline_slopes
-from causalfit.core.arrays import Complex, Real
+from causalfit.core.arrays import TINY, Complex, Real
 
 _LEVEL_RATIO = 3.0  # Between the values of ε that are tried: the bound from the nearest is within a few percent.
 _EVEN_SECTIONS = 6  # Pole pairs spread over the band. Finer faults are the dispersion relation's to find.
@@ -77,7 +77,8 @@ class Nehari:
     def forms(self, data: Complex, level: float, basis: Complex | None = None) -> Real:
         """(E, n, n) ∫_band W d u v at ε = `level`, for each two functions of the basis. W has only a phase there."""
         w, low, basis = self._panels.nodes, self.x[0], self._basis if basis is None else basis
-        phase = np.log(self.bound / level) * np.log((1 - w) * (w + low) / ((1 + w) * (w - low))) / np.pi
+        above, below = np.maximum([1 - w, w - low], TINY)  # rounding may put a node on the band's edge
+        phase = np.log(self.bound / level) * np.log(above * (w + low) / ((1 + w) * below)) / np.pi
         return np.asarray((basis * (data * np.exp(1j * phase))[:, None]).view(float) @ basis.conj().view(float).T)
 
     def smooth_shapes(self, steps: float) -> Complex:

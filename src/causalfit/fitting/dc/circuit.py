@@ -8,7 +8,7 @@ from typing import Any, Literal
 from causalfit.core.arrays import Complex, Real
 from causalfit.core.references import renormalise
 from causalfit.core.samples import Samples
-from causalfit.core.units import engineering
+from causalfit.core.units import MOST_LISTED, engineering
 from causalfit.errors import InputError
 from causalfit.fitting.dc import policy
 from causalfit.fitting.dc.explanations import Explanation
@@ -17,7 +17,7 @@ from causalfit.fitting.dc.low_end import LowEnd
 from causalfit.fitting.dc.nets import Net, describe, in_words, nets_of, with_ranges
 from causalfit.fitting.dc.network import Branches
 from causalfit.fitting.dc.paths import StatedPaths, parse_paths, paths_text
-from causalfit.fitting.policy import GAP_SHARE, GAP_STEPS, NEAR_DC
+from causalfit.fitting.policy import GAP_SHARE, GAP_STEPS, LONGEST_GAP_STEP, NEAR_DC
 
 Origin = Literal["sample", "file", "stated", "inferred", "assumed", "none"]
 
@@ -100,7 +100,7 @@ def _is_one_more_step(sample: Complex, sweep: Samples) -> bool:
         return True
     steps = sweep.f[0] / (sweep.f[1] - sweep.f[0])
     expected = (1 + GAP_SHARE) * steps * abs(sweep.s[1] - sweep.s[0]).max() + policy.MOST_DRIFT
-    return bool(steps < GAP_STEPS and abs(sweep.s[0] - sample).max() < min(expected, policy.RESOLVED_STEP))
+    return bool(steps < GAP_STEPS and abs(sweep.s[0] - sample).max() < min(expected, LONGEST_GAP_STEP))
 
 
 def _read(inference: Inference, origin: Origin, source: str, branches: Branches) -> DcCircuit:
@@ -148,7 +148,7 @@ def _assumed(inference: Inference) -> DcCircuit:
     taken = paths_text(inference.wiring)
     rivals = {paths_text(wiring): wiring for wiring in inference.rivals if wiring != inference.wiring}
     assumption = f"it is taken as {describe(circuit.nets)}" if circuit.explanation else "no path is assumed"
-    others = [f"{in_words(wiring)} (--dc-paths {paths})" for paths, wiring in rivals.items()][: policy.LISTED]
+    others = [f"{in_words(wiring)} (--dc-paths {paths})" for paths, wiring in rivals.items()][:MOST_LISTED]
     warning = (
         f"the data starts at {_lowest(inference.low.sweep)} and does not show its DC circuit, so the model's is a "
         f"guess: {assumption} (--dc-paths {taken}){'; the data also allows ' * bool(others)}{', or '.join(others)}; "

@@ -8,14 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Indices, Real, largest_singular_values
+from causalfit.core.arrays import EPSILON, TINY, Complex, Indices, Real, largest_singular_values
 from causalfit.core.references import renormalise
 from causalfit.fitting.dc import policy
 from causalfit.fitting.dc.low_end import LowEnd
 from causalfit.fitting.poles.basis import arranged, flat, order_of, real_count, zeros
-
-_TINY = 1e-12
-_TOWARDS_DC = policy.LOSS_TANGENT * np.linspace(0, 1, 12) ** 2
+from causalfit.fitting.policy import FINEST_CHANGE, SETTLING_STEPS, SKETCHED_RESPONSES
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +42,7 @@ class Window:
         change = np.maximum.accumulate(abs(s - s[0]).max(axis=(1, 2)))
         change = policy.DISPERSION * np.maximum(change, np.interp(2, x, change))
         errors = policy.NOISE_PEAK * low.noise + change / policy.CLOSER if close else low.calibration + change
-        return cls(low, x, s, errors + _TINY, low.calibration + change[0], z0, lags)
+        return cls(low, x, s, errors + FINEST_CHANGE, low.calibration + change[0], z0, lags)
 
     def through(self, dc: Real) -> Window:
         """With a sample at 0 Hz."""
@@ -71,20 +69,20 @@ class Window:
         """Poles of each order, by vector fitting (B. Gustavsen and A. Semlyen, 1999) of principal components."""
         centred = flat(self.values - np.outer(self.values[:, 0].real, self.errors[0] / self.errors))
         _, sizes, shapes = np.linalg.svd(centred, full_matrices=False)
-        components = (sizes[:, None] * shapes)[: policy.COMPONENTS].view(complex)
+        components = (sizes[:, None] * shapes)[:SKETCHED_RESPONSES].view(complex)
         poles = np.empty(0, complex)
         for _ in range(min(most, len(self.x) - 2)):
             yield poles
             poles = arranged(np.r_[poles, -np.sqrt(self.x[-1]) * (1 + len(poles))])
-            for _ in range(policy.RELOCATIONS):
+            for _ in range(SETTLING_STEPS):
                 rows = _basis(poles, 1j * self.x)
                 span = np.linalg.qr(flat(rows / self.errors).T)[0]
                 products = flat(rows[:, None] * components)
                 products = (products - products @ span @ span.T).reshape(len(rows), -1)
-                norms = np.linalg.norm(products[:-1], axis=1) + _TINY
+                norms = np.linalg.norm(products[:-1], axis=1) + TINY
                 sigma = np.linalg.lstsq(products[:-1].T / norms, -products[-1], rcond=None)[0] / norms
                 moved = zeros(poles, np.r_[sigma, 1])
-                poles, before = arranged(-abs(moved.real) - _TINY + 1j * moved.imag), poles
+                poles, before = arranged(-abs(moved.real) - EPSILON + 1j * moved.imag), poles
                 if len(poles) == len(before) and abs(poles / before - 1).max() < policy.SETTLED:
                     break
         yield poles
@@ -119,7 +117,7 @@ class Explanation:
 
     @property
     def explains(self) -> bool:
-        return bool((self.misfits * self.window.errors).max() < max(policy.WORST_MISFIT, self.window.errors.max()))
+        return bool((self.misfits * self.window.errors).max() < max(policy.MOST_DRIFT, self.window.errors.max()))
 
     @property
     def slow_order(self) -> int:
@@ -132,9 +130,9 @@ class Explanation:
         """
         tails = 2 * abs(self._coefficients).max(axis=0)[: len(self.poles)]
         error = max(self.misfit * self.window.errors[0], self.window.faintest)
-        faint = (tails > policy.PLAIN * error) & (tails**2 < error) & (abs(self.poles) < policy.SLOW_CORNER)
+        faint = (tails > policy.CLEAR * error) & (tails**2 < error) & (abs(self.poles) < policy.SLOW_CORNER)
         moved = Explanation(self.window, np.where(faint & (self.poles.imag == 0), -tails, self.poles))
-        return moved if faint.any() and moved.misfit <= policy.AS_GOOD * self.misfit else self
+        return moved if faint.any() and moved.misfit <= policy.CLEAR * self.misfit else self
 
     @property
     def plausible(self) -> bool:
@@ -155,7 +153,8 @@ class Explanation:
     @cached_property
     def origin(self) -> float:
         """How far down the real axis it stays about passive. There an RLC circuit is a network of resistors."""
-        way = (sigma for sigma in _TOWARDS_DC if self._is_passive(np.array([sigma + 0j])))
+        shares = np.linspace(0, 1, policy.MOST_SAMPLES // 2)
+        way = (sigma for sigma in policy.LOSS_TANGENT * shares**2 if self._is_passive(np.array([sigma + 0j])))
         return float(next(way, policy.LOSS_TANGENT))
 
     def bridge(self, dc: Real, allowance: float) -> Callable[[Real], Complex]:
@@ -165,7 +164,7 @@ class Explanation:
         Δ a / (s + a), with a corner so low that the lowest sample moves by less than the `allowance`.
         """
         through, base = self.window.through(dc).simplest(), self
-        if through and through.misfit < policy.AS_GOOD * self.misfit:
+        if through and through.misfit < policy.CLEAR * self.misfit:
             slowest = abs(through.poles).min(initial=1)
             below = 1j * np.r_[np.geomspace(slowest, 1, policy.FEWEST_SAMPLES), through.poles.imag.clip(0, 1)]
             base = through if slowest > allowance and through._is_passive(below) else self
@@ -194,7 +193,7 @@ class Explanation:
         coefficients = flat(window.s.reshape(len(window.x), -1).T / window.errors) @ self._solver
         for pole in np.flatnonzero((abs(self.poles) < policy.LOSS_TANGENT) & (self.poles.imag == 0)):
             left, sizes, right = np.linalg.svd(coefficients[:, pole].reshape(ports, ports))
-            shown = sizes > min(policy.PLAIN * self.misfit * window.faintest, sizes[0] / 2)
+            shown = sizes > min(policy.CLEAR * self.misfit * window.faintest, sizes[0] / 2)
             coefficients[:, pole] = ((left * sizes * shown) @ right).ravel()
         return np.asarray(coefficients)
 

@@ -12,6 +12,7 @@ from causalfit.fitting.dc import network, policy
 from causalfit.fitting.dc.explanations import Explanation, Window, explanations
 from causalfit.fitting.dc.low_end import LowEnd
 from causalfit.fitting.dc.network import Wiring, floating_in
+from causalfit.fitting.policy import FINEST_CHANGE
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,7 @@ class Inference:
     def doubt(self) -> float:
         """Of S at DC, beyond which another circuit contradicts this one."""
         spread = max(abs(one.matrix - self.best.matrix).max() for one in self.readings)
-        return float(self.best.error + policy.SPREAD_MARGIN * spread)
+        return float(self.best.error + policy.CLEAR * spread)
 
     def resistors(self, stated: network.Branches) -> Real:
         """S at DC, from the readings' mean.
@@ -78,7 +79,7 @@ class Inference:
         reflections, modes = network.modes_of(mean := _mean(self.readings, matrices))
         deviation = np.sqrt(_mean(self.readings, (((matrices - mean) @ modes) * modes).sum(axis=1) ** 2))
         first = (modes * (self.low.sweep.s[0] @ modes)).sum(axis=0)
-        z = ((1 + first) / (1 + policy.IDEAL - first)).real.clip(0)
+        z = ((1 + first) / (1 + FINEST_CHANGE - first)).real.clip(0)
         excess = reflections - (z - 1) / (z + 1)
         excess = np.maximum(
             excess * ((excess < self.doubt) & (first.imag > 0)), np.minimum(deviation, (1 + reflections) / 2)
@@ -92,7 +93,7 @@ class Inference:
     def beyond_resistors(self) -> Real | None:
         """S at DC, if the lowest sample has levelled off at a reversed port, a transformer or a gyrator."""
         first, z0, matrix = self.low.at(np.arange(1))[0], self.low.sweep.z0, self.best.matrix
-        unsettled = policy.SPREAD_MARGIN * abs(first - matrix).max()
+        unsettled = policy.CLEAR * abs(first - matrix).max()
         if network.beyond_resistors(first.real, z0) < unsettled + self.doubt:
             return None
         nets = floating_in(self.wiring)
@@ -152,8 +153,8 @@ def _shared_wiring(readings: list[Reading], low: LowEnd) -> Wiring:
     mean = _mean(readings, matrices)
     reflections, modes = network.modes_of(mean)
     scatter = np.ptp(((matrices @ modes) * modes).sum(axis=1), axis=0)
-    opens = modes[:, 1 - reflections < error + policy.SPREAD_MARGIN * scatter]
-    least = error + policy.SPREAD_MARGIN * np.sqrt(_mean(readings, (matrices - mean) ** 2))
+    opens = modes[:, 1 - reflections < error + policy.CLEAR * scatter]
+    least = error + policy.CLEAR * np.sqrt(_mean(readings, (matrices - mean) ** 2))
     return network.wiring_of(opens @ opens.T, (mean > least) | low.same_rail, z0)
 
 
@@ -165,7 +166,7 @@ def _with_copper(found: list[Reading], low: LowEnd) -> tuple[list[Reading], list
     are one rail, unless every reading parts them alike and they share little resistance.
     """
     z0, first, identity = low.sweep.z0, low.at(np.arange(1))[0], np.eye(low.sweep.ports)
-    z = np.linalg.solve((1 + policy.IDEAL) * identity - first, identity + first)
+    z = np.linalg.solve((1 + FINEST_CHANGE) * identity - first, identity + first)
     plain, copper = (
         np.linalg.solve(z.real + identity, z.real - identity),
         z.real > policy.SHARED_RETURN * z.real.diagonal(),
@@ -193,7 +194,7 @@ def _narrow(low: LowEnd) -> list[Reading]:
     A waveguide's phase does not tend to zero, so its delay leaves more. And almost anything looks like an inductance
     to ground there, so a path to ground must show in the lowest sample.
     """
-    found, rough, rows = [], replace(low, calibration=policy.NARROW_MISFIT), low.windows()[-1]
+    found, rough, rows = [], replace(low, calibration=policy.CLEAR * policy.USUAL_CALIBRATION), low.windows()[-1]
     for window in (Window.of(rough, rows, False, lines) for lines in {False, low.is_long(rows[-1])}):
         one, plain = window.simplest(policy.NARROW_ORDER), abs(window.s.imag).max() < policy.SAME_CIRCUIT
         if one and (plain or not window.lags.any()):

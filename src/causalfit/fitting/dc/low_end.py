@@ -10,8 +10,8 @@ import numpy as np
 from causalfit.core.arrays import Complex, Indices, Mask, Real, largest_singular_values
 from causalfit.core.samples import Samples
 from causalfit.fitting.dc import policy
-from causalfit.fitting.policy import RAIL_IMPEDANCE
-from causalfit.fitting.weights.immittance import is_rail
+from causalfit.fitting.policy import NOISE_BLOCK, RAIL_IMPEDANCE
+from causalfit.fitting.weights.immittance import is_rail, resolvent, self_values
 from causalfit.quality.noise import column_noise
 
 
@@ -34,14 +34,14 @@ class LowEnd:
 
         Most of it looks like a part, though. So data with an instrument's noise is given an instrument's drift.
         """
-        ports, head = np.arange(sweep.ports), sweep.s[: policy.NOISE_SAMPLES]
+        ports, head = np.arange(sweep.ports), sweep.s[:NOISE_BLOCK]
         lowest = head[: policy.FEWEST_SAMPLES]
         sizes, mean = abs(lowest).mean(axis=0), lowest.mean(axis=0)
         partners = (sizes + sizes.T).argmax(axis=1)
         scatter = column_noise(sweep.f[: len(head)], np.c_[head[:, ports, partners], head[:, ports, ports]])
         digits = 0.0 if sweep.rounding is None else np.sqrt(np.mean(sweep.rounding[0] ** 2, dtype=float))
         noise, asymmetry = float(max(np.sqrt(np.mean(scatter**2)), digits)), float(abs(mean - mean.T).max() / 2)
-        reciprocal = asymmetry < policy.ONE_WAY
+        reciprocal = asymmetry < policy.MOST_DRIFT
         shown = max(float(largest_singular_values(lowest[:2]).max()) - 1, asymmetry * reciprocal)
         hidden = min(policy.CALIBRATION_OVER_NOISE * noise, policy.USUAL_CALIBRATION)
         return cls(sweep, noise, max(shown, hidden, policy.NOISE_PEAK * noise), reciprocal, partners)
@@ -91,8 +91,7 @@ class LowEnd:
     def _impedances(self, rows: Indices) -> Real:
         """(3, n, P): |Zii|, and the least and the most that its inductance can be."""
         sweep, omega = self.sweep, 2 * np.pi * self.sweep.f[rows, None]
-        inverses = np.linalg.inv((1 + policy.IDEAL) * np.eye(sweep.ports) - sweep.s[rows])
-        z, error = (2 * np.einsum("kii->ki", inverses) - 1) * sweep.z0, self.calibration * sweep.z0
+        z, error = self_values(resolvent(sweep.s[rows])) * sweep.z0, self.calibration * sweep.z0
         return np.array([abs(z), (z.imag - error) / omega, (z.imag + error) / omega])
 
     def windows(self) -> list[Indices]:
@@ -100,7 +99,7 @@ class LowEnd:
         x = self.x
         shrink = min(np.log(x[-1]) / np.log(policy.REACHES[-1]), 1)
         ends = np.searchsorted(x, np.power(policy.REACHES, shrink))
-        ends = np.maximum(ends, policy.FEWEST_SAMPLES - 1 + policy.MORE_SAMPLES * np.arange(len(ends))).clip(
+        ends = np.maximum(ends, policy.FEWEST_SAMPLES - 1 + policy.FEWEST_SAMPLES // 2 * np.arange(len(ends))).clip(
             0, len(x) - 1
         )
         spreads = (
@@ -120,8 +119,8 @@ class LowEnd:
         return np.asarray(np.maximum(-np.polyfit(x, phases, 1)[0] / 2, 0))
 
     def is_long(self, last: int) -> bool:
-        """Whether those lines would turn the phase so far, up to that sample, as to be worth taking off."""
-        return bool(last and 2 * self.lags(last).max() * self.x[last] > policy.LONG_LINE)
+        """Whether those lines would turn the phase by half a turn up to that sample, and so are worth taking off."""
+        return bool(last and 2 * self.lags(last).max() * self.x[last] > np.pi)
 
     def line_impedance(self, rows: Indices) -> float:
         """Were those lines uniform: the median of z0 √(((1 + Sii)² - Sij²) / ((1 - Sii)² - Sij²))."""

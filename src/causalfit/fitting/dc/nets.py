@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 
 from causalfit.core.arrays import Real
-from causalfit.core.units import engineering
+from causalfit.core.units import MOST_LISTED, engineering
 from causalfit.fitting.dc import policy
 from causalfit.fitting.dc.network import GROUND, Branches, Group, Wiring, groups, modes_of, ohmmeter, wiring_of
+from causalfit.fitting.policy import FINEST_CHANGE
 
 Range = tuple[float, float]
 
@@ -64,7 +65,7 @@ def nets_of(matrix: Real, z0: Real, wiring: Wiring | None = None) -> tuple[Net, 
     """Of S at DC. Without a `wiring` it may be any matrix, and a port that follows another inverted is turned over."""
     if wiring is None:
         reflections, modes = modes_of(matrix)
-        opens, z = modes[:, reflections > 1 - policy.IDEAL], (1 + reflections) / (1 + policy.IDEAL - reflections)
+        opens, z = modes[:, reflections > 1 - FINEST_CHANGE], (1 + reflections) / (1 + FINEST_CHANGE - reflections)
         impedance = abs((modes * (z + policy.RESISTANCE_RANGE)) @ modes.T)
         shared = impedance / np.sqrt(np.outer(impedance.diagonal(), impedance.diagonal())) - np.eye(len(z0))
         least = policy.SHARED_RETURN * np.sqrt(abs(np.outer(shared.max(axis=1), shared.max(axis=1))))
@@ -80,7 +81,7 @@ def _net(readings: Real, ports: Group, grounded: bool, z0: Real) -> Net:
     between, wires = readings[:-1, :-1], []
     if between.max() > policy.LEAKAGE * z0.max():
         parts = groups(between < between.max() / policy.LEAKAGE)
-        if 1 < len(parts) <= policy.LISTED and min(map(len, parts)) > 1:
+        if 1 < len(parts) <= MOST_LISTED and min(map(len, parts)) > 1:
             wires = [Net(tuple(ports[k] for k in part), float(between[part][:, part].max()), None) for part in parts]
     return Net(ports, float(between.max()), float(readings[-1, :-1].min()) if grounded else None, tuple(wires))
 
@@ -94,7 +95,7 @@ def with_ranges(net: Net, z0: Real, matrices: Sequence[Real], error: float, stat
         """Widened in R / (R + z0), so that an open is not infinitely far."""
         ohms = float(z0[list(net.ports)].mean())
         own, shares = value / (value + ohms), others / (others + ohms)
-        doubt = abs(shares[:2] - own).max() + policy.SPREAD_MARGIN * np.ptp(shares[2:])
+        doubt = abs(shares[:2] - own).max() + policy.CLEAR * np.ptp(shares[2:])
         low, high = (
             ohms * end / (1 - end) if end < 1 - policy.LEAST_ERROR else math.inf
             for end in own + doubt * np.array([-1, 1])
@@ -118,8 +119,8 @@ def describe(nets: Sequence[Net]) -> str:
     if not paths:
         return "the port is blocked" if len(nets) == 1 else "all ports blocked, nothing to ground"
     parts = [str(net) for net in paths]
-    if len(paths) > policy.LISTED:
-        more = paths[policy.LISTED // 2 :]
+    if len(paths) > MOST_LISTED:
+        more = paths[MOST_LISTED // 2 :]
         values = [net.resistance if len(net.ports) > 1 else net.ground or 0 for net in more]
         least, most = _ohms(min(values)), _ohms(max(values))
         guessed = ", some guessed" * any(any(net.guesses()) for net in more)
@@ -134,12 +135,12 @@ def in_words(wiring: Wiring) -> str:
     """As "1-2 wired and to ground, 3 blocked"."""
     kinds = {(True, True): "wired and to ground", (True, False): "wired", (False, True): "to ground"}
     parts = [f"{port_list(net, '-')} {kinds.get((len(net) > 1, reach), 'blocked')}" for net, reach in wiring.items()]
-    return ", ".join(parts[: policy.LISTED] + ["..."] * (len(parts) > policy.LISTED))
+    return ", ".join(parts[:MOST_LISTED] + ["..."] * (len(parts) > MOST_LISTED))
 
 
 def port_list(ports: Sequence[int], joint: str) -> str:
     numbers = [str(port + 1) for port in ports]
-    if len(numbers) <= 2 * policy.LISTED:
+    if len(numbers) <= 2 * MOST_LISTED:
         return joint.join(numbers)
     return f"{joint.join([*numbers[:2], '...', numbers[-1]])} ({len(numbers)} ports)"
 

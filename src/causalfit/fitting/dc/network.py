@@ -10,6 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from causalfit.core.arrays import Indices, Mask, Real, part_above
 from causalfit.fitting.dc import policy
+from causalfit.fitting.policy import FINEST_CHANGE
+from causalfit.passivity.policy import MOST_ITERATIONS
 
 GROUND = -1
 
@@ -89,10 +91,10 @@ def rewired(matrix: Real, z0: Real, wiring: Wiring) -> Real:
     waves = equal_voltages(floating_in(wiring), z0)
     currents = np.eye(len(z0)) - matrix
     leaks, modes = np.linalg.eigh(waves.T @ currents @ waves)
-    drawn = currents @ waves @ modes[:, leaks > policy.IDEAL]
-    matrix = matrix + (drawn / leaks[leaks > policy.IDEAL]) @ drawn.T
+    drawn = currents @ waves @ modes[:, leaks > FINEST_CHANGE]
+    matrix = matrix + (drawn / leaks[leaks > FINEST_CHANGE]) @ drawn.T
     reflections, modes = modes_of(matrix - waves @ waves.T)
-    unseen = modes[:, reflections > 1 - policy.IDEAL]
+    unseen = modes[:, reflections > 1 - FINEST_CHANGE]
     return np.asarray(matrix - 2 * unseen @ unseen.T)
 
 
@@ -113,7 +115,7 @@ def ohmmeter(matrix: Real, z0: Real, net: Group, grounded: bool) -> Real:
         wave = equal_voltages([tuple(range(len(net)))], z0)
         block = afloat(block, z0, [tuple(range(len(net)))]) - wave @ wave.T
     reflections, modes = modes_of(block)
-    z, volts = (1 + reflections) / np.maximum(1 - reflections, policy.IDEAL), np.sqrt(z0)[:, None] * modes
+    z, volts = (1 + reflections) / np.maximum(1 - reflections, FINEST_CHANGE), np.sqrt(z0)[:, None] * modes
     return _between((volts * np.maximum(z, policy.RESISTANCE_RANGE * max(z.max(), 1))) @ volts.T)
 
 
@@ -152,7 +154,7 @@ def _conductances(readings: Real, present: Mask, fixed: Real, gauge: Real) -> Re
     exact = -np.block([[y, -y.sum(axis=1)[:, None]], [-y.sum(axis=0), 0]])
     seed = policy.BRANCH_TOLERANCE / len(readings)
     siemens = np.where(fixed > 0, fixed, (exact * readings).clip(seed, 1) / readings * present)
-    for _ in range(policy.BRANCH_STEPS):
+    for _ in range(MOST_ITERATIONS):
         ratios = np.where(present & (fixed == 0), _between(np.linalg.inv(_nodal(siemens) + gauge)) / readings, 1)
         siemens = siemens * ratios
         if (abs(ratios - 1) * siemens * readings).max() < policy.BRANCH_TOLERANCE:

@@ -5,17 +5,16 @@ Frequencies are in units of the top angular frequency, and times in its inverse.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from causalfit.causality.impulse import periodic_response
 from causalfit.causality.sweep import Sweep
-from causalfit.core.arrays import Complex, Real
-from causalfit.fitting import policy
-
-CYCLE = 2 * np.pi  # one period of the top frequency
-_OVERSAMPLING = 4
+from causalfit.core.arrays import CACHED_VALUES, Complex, Real
+from causalfit.fitting.delays import policy
+from causalfit.fitting.policy import NEAR_DC, NEGLIGIBLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +28,17 @@ class TimeDomain:
     @classmethod
     def of(cls, omega: Real, first: int) -> TimeDomain:
         """The sweep proper starts at index `first`."""
-        step = np.quantile(np.diff(omega[first:]), policy.TYPICAL_STEP)
-        return cls(omega, np.linspace(0, 1, min(round(1 / step), policy.MOST_TIME_POINTS) + 1), omega[first])
+        steps = np.diff(omega[first:])
+        step = steps @ steps / steps.sum()  # that which a frequency drawn from the band lies in, on average
+        return cls(omega, np.linspace(0, 1, min(round(1 / step), CACHED_VALUES) + 1), omega[first])
 
     @property
     def time(self) -> Real:
-        return np.linspace(0, CYCLE / float(self.even[1]), _OVERSAMPLING * len(self.even), endpoint=False)
+        return np.linspace(0, math.tau / float(self.even[1]), policy.OVERSAMPLING * len(self.even), endpoint=False)
 
     def impulse(self, response: Complex, taper: float = 0.0) -> Real:
         """The impulse response under a Kaiser window of shape `taper`; its energy is half the mean square."""
-        low = self.lowest if self.lowest > policy.NEAR_DC else -1.0
+        low = self.lowest if self.lowest > NEAR_DC else -1.0
         position = 2 * (self.even - low) / (1 - low) - 1
         inside = position >= -1
         window = inside * np.i0(taper * np.sqrt(np.maximum(1 - position**2, 0))) / np.i0(taper)
@@ -63,7 +63,7 @@ def find_arrivals(values: Complex, domain: TimeDomain, tolerance: float) -> list
     found = [_onsets(2 * domain.impulse(row, policy.ARRIVAL_TAPER) ** 2, domain.time, tolerance) for row in values]
     shared = [0.0]
     for onset in np.sort(np.concatenate(found)):
-        if onset > shared[-1] + CYCLE * (policy.SHARED_DELAY if shared[-1] else policy.SHORTEST_DELAY):
+        if onset > shared[-1] + math.tau * (policy.ARRIVAL_WINDOW / 2 if shared[-1] else policy.SHORTEST_DELAY):
             shared.append(float(onset))
     return [np.unique(np.array(shared)[np.searchsorted(shared, onsets, side="right") - 1]) for onsets in found]
 
@@ -71,17 +71,17 @@ def find_arrivals(values: Complex, domain: TimeDomain, tolerance: float) -> list
 def _onsets(energy: Real, time: Real, tolerance: float) -> Real:
     """The first arrival, then the strongest echoes that rise clear of what came before them."""
     usable = int(policy.LATEST_ARRIVAL * len(time))
-    width = int(np.clip(policy.ARRIVAL_WINDOW * CYCLE / time[1], 1, usable // 4))
+    width = int(np.clip(policy.ARRIVAL_WINDOW * math.tau / time[1], 1, usable // 4))
     total = np.r_[0, np.cumsum(energy[:usable])]
     # Noise and non-causality lie everywhere, and must not pass for an arrival.
-    noise = policy.NOISE_OVER_MEDIAN * np.median(energy)
-    negligible = (policy.FAINTEST_ONSET * tolerance) ** 2 + policy.ECHO_JUMP * noise
+    noise = policy.ECHO_JUMP / 2 * np.median(energy)
+    negligible = (NEGLIGIBLE * tolerance) ** 2 / policy.ECHO_JUMP + policy.ECHO_JUMP * noise
     risen = total > negligible + noise * np.arange(usable + 1)
     first = max(int(risen.argmax()) - 1, 0)
     starts = np.arange(first + width, usable - width)
     after = total[starts + width] - total[starts]
     before = total[starts] - total[starts - width]
-    scores = np.where(after > (policy.FAINTEST_ECHO * tolerance) ** 2, after / (before + negligible), 0)
+    scores = np.where(after > (NEGLIGIBLE * tolerance) ** 2, after / (before + negligible), 0)
     echoes = []
     while len(scores) and scores.max() > policy.ECHO_JUMP:
         peak = int(scores.argmax())
@@ -90,4 +90,4 @@ def _onsets(energy: Real, time: Real, tolerance: float) -> Real:
         echoes.append((after[peak], max(onset, starts[peak])))
         scores[max(peak - 2 * width, 0) : peak + 2 * width] = 0
     strongest = [start for _, start in sorted(echoes, reverse=True)[: policy.MOST_ARRIVALS - 1]]
-    return np.asarray(np.maximum(time[np.sort([first, *strongest])] - policy.ARRIVAL_LEAD * CYCLE, 0))
+    return np.asarray(np.maximum(time[np.sort([first, *strongest])] - math.tau / policy.OVERSAMPLING, 0))

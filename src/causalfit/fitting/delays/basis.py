@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from causalfit.core.arrays import Complex, Indices, Real
-from causalfit.fitting import policy
+from causalfit.fitting.delays import policy
 from causalfit.fitting.poles.basis import basis, flat, order_of, row_pairs
 from causalfit.fitting.poles.problem import FitProblem
 from causalfit.fitting.poles.pruning import eliminate
@@ -38,7 +38,7 @@ class DelayedBasis:
         # Each term is regularised by itself: terms that cancel at one frequency add up at the next.
         outside = flat(basis(self.poles, omega[count:])[:-1] * weights[count:])
         gram = flat(rows) @ flat(rows).T + np.kron(np.eye(len(self.delays)), outside @ outside.T)
-        gram[np.diag_indices_from(gram)] *= 1 + policy.DELAYED_RIDGE
+        gram[np.diag_indices_from(gram)] *= 1 + policy.RIDGE
         return rows, weights[:count], gram
 
     def directions(self, kept: Indices | slice = slice(None)) -> Real:

@@ -16,15 +16,17 @@ import numpy as np
 from causalfit.core.arrays import Complex, Indices, Real, entry_rms
 from causalfit.core.model import Model, Term
 from causalfit.fitting import policy
+from causalfit.fitting.delays import policy as delay_policy
 from causalfit.fitting.delays.arrivals import TimeDomain, find_arrivals
 from causalfit.fitting.delays.basis import DelayedBasis
 from causalfit.fitting.finishing.candidate import Candidate, passivate
 from causalfit.fitting.poles.basis import arranged, basis, combine, order_of, to_term
+from causalfit.fitting.poles.ladder import SearchRecord, growth, is_past
 from causalfit.fitting.poles.least_squares import solve
-from causalfit.fitting.poles.order import SearchRecord, growth, size_of
 from causalfit.fitting.poles.placement import added_poles, starting_poles
 from causalfit.fitting.poles.problem import FitProblem
 from causalfit.fitting.poles.relocation import improve
+from causalfit.fitting.score import price
 from causalfit.fitting.task import FitTask
 from causalfit.fitting.weights.classes import WeightClasses
 from causalfit.passivity.parameterisation import EntryBlock, Parameterisation
@@ -55,12 +57,11 @@ def fit_delayed(task: FitTask) -> tuple[Candidate, SearchRecord] | None:
     plain, count = task.problem(np.full(task.objective.values.shape, task.target)), len(task.entries.rows)
     classes = WeightClasses.uniform(task.target / task.objective.targets, plain.classes.profiles.min(axis=0))
     whole = replace(
-        plain.with_data(task.with_gap(task.worth.values), classes),
-        farthest=policy.DELAYED_FARTHEST_POLE,
-        narrowest=policy.SHARP,
+        plain.with_data(task.with_gap(task.trusted.values), classes),
+        farthest=delay_policy.FARTHEST_POLE,
+        narrowest=1 / 2,
         vanishing=True,
         anchor=None,
-        regularisation=policy.DELAYED_REGULARISATION,
     )
     domain = TimeDomain.of(whole.omega, whole.first)
     arrivals = find_arrivals(plain.values[:count] * classes.scales[:, None], domain, task.target)
@@ -68,12 +69,12 @@ def fit_delayed(task: FitTask) -> tuple[Candidate, SearchRecord] | None:
         return None
     # Lines earn their place by saving poles: a fit that needs nearly as many as a plain one is given up.
     without_lines = max(order_of(starting_poles(plain, task.most_poles)), *(delays[0] / np.pi for delays in arrivals))
-    worthwhile = int(policy.DELAYED_ORDER_SHARE * without_lines) + policy.FREE_POLES
+    worthwhile = int(delay_policy.ORDER_SHARE * without_lines) + policy.FREE_POLES
     most, longest = task.options.order or min(task.most_poles, worthwhile), max(delays[-1] for delays in arrivals)
     # A nearly lossless line is made passive by a little loss, which takes poles to set in above DC and past the band.
-    spare = np.r_[-np.array(policy.DELAYED_SLOW_POLES) / longest, policy.DELAYED_EDGE_POLES]
+    spare = np.r_[-np.array(delay_policy.SLOW_POLES) / longest, [pole for pole in policy.SPARE_POLES if pole.imag]]
     fits: list[tuple[Candidate, SearchRecord]] = []
-    for share in policy.DELAYED_GOAL_SHARES:
+    for share in (1, policy.NEGLIGIBLE):  # the second leaves the tolerance to passivity
         goal = float(np.hypot(share * task.target, task.floor))
         joint, record = _search(task, whole, domain, arrivals, 0.0 if task.options.order else goal, most)
         if record.capped and most < task.most_poles and not fits:
@@ -113,14 +114,14 @@ def _search(
         order = order_of(poles)
         task.progress(f"fitting with delays, order {order}", None)
         trace.append((order, joint.error))
-        bigger = size_of(order) / size_of(order_of(best.poles if best else poles))
-        if best is None or not goal or joint.error <= max(goal, best.error / bigger**policy.INSISTENT_PRICE):
-            best = joint
-        lookahead = policy.FAR_LOOKAHEAD if best.error > policy.FAR * goal / 2 else policy.LOOKAHEAD
-        ended = joint.error <= goal or (best is not joint and bigger >= lookahead)
+        best_order = order_of(best.poles if best else poles)
+        worth = np.exp((price(best_order) - price(order)) / policy.URGENCY)
+        if best is None or not goal or joint.error <= max(goal, worth * best.error):
+            best, best_order = joint, order
+        ended = joint.error <= goal or is_past(order, best_order, np.log(best.error / (goal or task.target)))
         if ended or order >= most:
             return best, SearchRecord(tuple(trace), not ended and best is joint)
-        more = growth({count: error / (goal or task.target) for count, error in trace}, policy.DELAYED_GROWTH)
+        more = growth({count: error / (goal or task.target) for count, error in trace})
         poles = added_poles(
             poles,
             whole.omega,
@@ -149,13 +150,13 @@ def _terms(joint: _Joint, domain: TimeDomain) -> Complex:
 
 def _parameterisation(task: FitTask, joint: _Joint, goal: float, pruned: bool = True) -> Parameterisation:
     """One block for each entry, over just the rows that it needs. Errors here are in units of the target."""
-    whole, allowed = joint.bases[0].problem, max(goal, policy.PRUNING_SLACK * joint.error) / task.target
+    whole, allowed = joint.bases[0].problem, max(goal, joint.error) / task.target
     blocks, kept_rows = [], []
     for index, (own, values) in enumerate(zip(joint.bases, joint.coefficients, strict=True)):
         # A strong entry gives up little more than its own error: the slow tails that it would lose close an eye.
         scale = whole.classes.scales[index]
         squared = (joint.errors[index] / task.target) ** 2
-        spare = min(allowed**2 - squared, squared + policy.DELAYED_PRUNING_SHARE * allowed**2)
+        spare = min(allowed**2 - squared, squared + (policy.NEGLIGIBLE * allowed) ** 2)
         kept = own.needed_rows(values, spare * len(whole.omega) / scale**2) if pruned else np.arange(len(values))
         data = whole.values[index, None]
         only = task.entries.only(np.array([index]))
@@ -163,7 +164,7 @@ def _parameterisation(task: FitTask, joint: _Joint, goal: float, pruned: bool = 
         blocks.append(block.pinned(data[:, 0].real) if whole.has_dc else block)
         kept_rows.append(kept)
     allowance = MARGIN_SHARE * allowed * np.sqrt(len(whole.omega) / max(len(kept) for kept in kept_rows))
-    longest, top = max(own.delays[-1] for own in joint.bases), policy.DELAYED_WATCH * max(1, abs(joint.poles).max())
+    longest, top = max(own.delays[-1] for own in joint.bases), 2 * max(1, abs(joint.poles).max())
     build = partial(_model, task, joint, kept_rows)
     return Parameterisation(blocks, build, allowance, joint.poles, task.unit, longest, top)
 

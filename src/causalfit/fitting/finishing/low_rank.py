@@ -14,30 +14,34 @@ from causalfit.core.entries import Entries
 from causalfit.fitting import policy
 from causalfit.fitting.finishing.candidate import Candidate, passivate
 from causalfit.fitting.poles.basis import flat, row_pairs
+from causalfit.fitting.score import score
 from causalfit.fitting.task import FitTask
 from causalfit.fitting.weights.objective import Excess
 from causalfit.passivity.grid import phase_grid
 from causalfit.passivity.parameterisation import EntryBlock
+from causalfit.passivity.policy import MOST_MARGIN
 
 
 def shrunk(task: FitTask, candidate: Candidate) -> Candidate:
     """The candidate with low-rank residues, made passive again, if that keeps it accurate."""
     ports, before, whole = task.samples.ports, candidate.excess, candidate.parameterisation
     sparse = len(task.entries.rows) < len(Entries.of(ports, task.reciprocal).rows)
-    if ports < policy.FEWEST_LOW_RANK_PORTS or sparse or before.absolute > 1:
+    if ports <= policy.MOST_PORTS_KEPT_WHOLE or sparse or before.absolute > 1:
         return candidate
 
+    order = candidate.model.order
+
     def keeps(after: Excess) -> bool:
-        return bool(before.gains_over(after).max() <= policy.LOW_RANK_LOSS)
+        return score(task, after, order) <= score(task, before, order) + policy.SCATTER / 2
 
     fitted = zip(whole.blocks, candidate.enforced.coefficients, strict=True)
     blocks = [replace(block, coefficients=values) for block, values in fitted]
-    for share in policy.LOW_RANK_SHARES:
-        reduced = truncated(blocks, whole.poles, share * len(task.raw.f))
+    for share in (policy.NEGLIGIBLE, policy.NEGLIGIBLE**2):  # of the allowance
+        reduced = truncated(blocks, whole.poles, share**2 * len(task.raw.f))
         if reduced is None:
             break
         if keeps(task.measure(whole.build([block.coefficients for block in reduced]))[0]):
-            smaller = passivate(task, replace(whole, blocks=reduced))
+            smaller = passivate(task, replace(whole, blocks=reduced, lossy=None))
             if smaller.sound and keeps(smaller.excess):
                 return replace(smaller, unenforced=candidate.unenforced)
     return candidate
@@ -71,9 +75,7 @@ def truncated(blocks: Sequence[EntryBlock], poles: Complex, budget: float) -> li
     return [replace(old.holding(held), coefficients=new.coefficients) for old, new in zip(blocks, moving, strict=True)]
 
 
-def _stiffened(
-    block: EntryBlock, poles: Complex, budget: float, change: float = policy.LOW_RANK_OUTSIDE_CHANGE
-) -> EntryBlock:
+def _stiffened(block: EntryBlock, poles: Complex, budget: float, change: float = MOST_MARGIN) -> EntryBlock:
     """The block with a `change` beyond the band as dear as `budget`, so that passivity barely suffers."""
     omega, _ = phase_grid(poles, 1 / 2)
     outside = flat(block.rows(omega[omega > 1])).T @ block.directions
@@ -86,14 +88,12 @@ def _residue(blocks: Sequence[EntryBlock], rows: Indices) -> Complex:
     return np.asarray(sum(block.entries.unpack((parts @ block.coefficients[rows])[:, None])[0] for block in blocks))
 
 
-def _truncation(
-    blocks: Sequence[EntryBlock], rows: Indices, budgets: Sequence[Real], share: float = policy.WORTHWHILE_RANK
-) -> list[Real] | None:
-    """Each block's step to the least rank, up to `share` of the ports, that one residue can have within the budgets."""
+def _truncation(blocks: Sequence[EntryBlock], rows: Indices, budgets: Sequence[Real]) -> list[Real] | None:
+    """Each block's step to the least rank, under half the ports, that one residue can have within the budgets."""
     left, values, right = np.linalg.svd(_residue(blocks, rows))
     steerings = [np.linalg.pinv(block.directions[rows]) for block in blocks]
     metrics = [steering.T @ steering for steering in steerings]
-    found, low, high = None, 0, int(share * len(values))
+    found, low, high = None, 0, (len(values) - 1) // 2
     while low <= high:
         rank = high if found is None else (low + high) // 2
         tail = ((left[:, rank:] * values[rank:]) @ right[rank:])[None]

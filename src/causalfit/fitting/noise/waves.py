@@ -25,8 +25,8 @@ from causalfit.core.samples import NoiseParameters
 from causalfit.core.units import engineering, frequency_band
 from causalfit.fitting.noise import policy
 from causalfit.fitting.poles.basis import arranged, basis, flat, order_of, to_term
-
-_DB = 10 / float(np.log(10))
+from causalfit.fitting.policy import NEGLIGIBLE
+from causalfit.passivity.policy import MOST_ITERATIONS
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +48,7 @@ class NoiseFit:
 
 
 def fit_noise(
-    noise: NoiseParameters, z0: float, goal_db: float = policy.GOAL_DB, gain: float = policy.GAIN
+    noise: NoiseParameters, z0: float, goal_db: float = NEGLIGIBLE * policy.NOTABLE_ERROR_DB, gain: float = policy.GAIN
 ) -> NoiseFit:
     """The fit of lowest order that reaches `goal_db`, or else the last that paid, for waves on `z0` ohms."""
     unit = noise.f[-1] or 1.0
@@ -63,7 +63,7 @@ def fit_noise(
         first = np.linalg.lstsq(flat(rows).T, flat(start).T, rcond=None)[0]
         coefficients = _fitted(rows, first, sources, factors, weights)
         term = to_term(poles, coefficients, Entries.of(2, False), 2 * np.pi * unit)
-        error = _DB * float(abs(np.log(_noise_factors(term.evaluate(noise.f), checked)[0] / wanted)).max())
+        error = 10 * float(abs(np.log10(_noise_factors(term.evaluate(noise.f), checked)[0] / wanted)).max())
         return error, term, coefficients.T @ rows
 
     best, response = None, level
@@ -83,13 +83,12 @@ def fit_noise(
 def _points(given: Real) -> tuple[Real, Real]:
     """The (K,) frequencies of the fit, and the (K, 5) weights of the sources at each."""
     places = np.arange(len(given))
-    kept = np.unique(np.linspace(0, places[-1], policy.MOST_POINTS).round().astype(int))
-    between = np.interp(np.linspace(0, places[-1], policy.BETWEEN_POINTS), places, given)
+    kept = np.unique(np.linspace(0, places[-1], policy.POINTS).round().astype(int))
+    between = np.interp(np.linspace(0, places[-1], policy.POINTS), places, given)
     groups = [given[kept], between, given[0] / np.array(policy.OUTSIDE), given[-1] * np.array(policy.OUTSIDE)]
-    by_frequency = np.repeat(
-        [1, policy.BETWEEN_WEIGHT, policy.BELOW_WEIGHT, policy.ABOVE_WEIGHT], [len(group) for group in groups]
-    )
-    return np.concatenate(groups), np.outer(by_frequency, [1, 1, *[policy.RING_WEIGHT] * 3])
+    # Ever less is known: between the frequencies; below them, where noise levels off; and above, where it rises.
+    by_frequency = np.repeat(policy.GUESS_WEIGHT ** np.arange(len(groups)), [len(group) for group in groups])
+    return np.concatenate(groups), np.outer(by_frequency, [1, 1, *[policy.GUESS_WEIGHT] * 3])
 
 
 def _wanted(noise: NoiseParameters, z0: float, f: Real) -> tuple[Complex, Real]:
@@ -105,15 +104,15 @@ def _wanted(noise: NoiseParameters, z0: float, f: Real) -> tuple[Complex, Real]:
     least, ohms = (
         np.interp(f, noise.f, np.maximum(x, 0))[:, None] for x in (noise.minimum_figure_db, noise.resistance)
     )
-    return (1 - z0 * y) / (1 + z0 * y), np.exp(least / _DB) + ohms / y.real * abs(y - y[:, 1:2]) ** 2
+    return (1 - z0 * y) / (1 + z0 * y), 10 ** (least / 10) + ohms / y.real * abs(y - y[:, 1:2]) ** 2
 
 
 def _poles(omega: Real, order: int) -> Complex:
     """A real pole at each edge of the band, and broad pairs that are as dense as the file's frequencies.
 
-    The lower one lets noise rise towards DC, as flicker noise does.
+    The lower one, an octave down at least, lets noise rise towards DC, as flicker noise does.
     """
-    reals = [-1.0, -omega[omega > 0].min(initial=policy.HIGHEST_LOW_POLE)][:order]
+    reals = [-1.0, -omega[omega > 0].min(initial=1 / 2)][:order]
     edges = np.quantile(np.r_[0, omega], np.linspace(0, 1, (order - len(reals)) // 2 + 1))
     pairs = 1j * (edges[1:] + edges[:-1]) / 2 - np.diff(edges)
     return arranged(np.r_[reals, pairs[pairs.real < 0]])
@@ -141,5 +140,5 @@ def _fitted(rows: Complex, start: Real, sources: Complex, wanted: Real, weights:
         by_entry = (gradient * (weights / values)[:, :, None, None]).reshape(*values.shape, 1, 4)
         return np.asarray((by_entry * rows.T[:, None, :, None]).real.reshape(values.size, -1))
 
-    solved = least_squares(errors, start.ravel(), slopes, method="lm", ftol=policy.SETTLED, max_nfev=policy.MOST_STEPS)
+    solved = least_squares(errors, start.ravel(), slopes, method="lm", ftol=policy.SETTLED, max_nfev=MOST_ITERATIONS)
     return np.asarray(solved.x.reshape(start.shape))

@@ -7,11 +7,9 @@ pole, then a row v = j/(s - p) - j/(s - p*) for every pair, then the constant: o
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Indices, Real
+from causalfit.core.arrays import CACHED_VALUES, Complex, Indices, Real
 from causalfit.core.entries import Entries
 from causalfit.core.model import Term
-
-CACHED_VALUES = 12_000  # rows are made a few at a time, so that the temporaries stay in cache
 
 
 def arranged(poles: Complex) -> Complex:
@@ -36,7 +34,7 @@ def basis(poles: Complex, omega: Real) -> Complex:
     """The (order + 1, K) basis at angular frequencies, which may include infinity."""
     omega = np.minimum(omega, 1e60)
     rows = np.empty((order_of(poles) + 1, len(omega)), complex)
-    block = max(1, CACHED_VALUES // len(omega)) if len(omega) else len(poles)
+    block = max(1, CACHED_VALUES // (4 * len(omega))) if len(omega) else len(poles)
     count, reals = len(poles), real_count(poles)
     for first in range(0, count, block):
         last = min(first + block, count)
@@ -81,7 +79,7 @@ def inner_products(poles: Complex, rows: Complex, multipliers: Complex) -> Real:
     direct = -1 / (poles.conj()[:, None] + poles)
     mirror = -1 / (poles[:, None] + poles).conj()
     products = np.empty((len(multipliers), len(rows), len(rows)))
-    step = max(1, CACHED_VALUES // max(count**2, 1))
+    step = max(1, CACHED_VALUES // max(4 * count**2, 1))
     for some in (slice(first, first + step) for first in range(0, len(products), step)):
         same = (beta[some, :, None] + mirrored[some, None].conj()) * direct
         opposite = (beta[some, :, None] + mirrored[some, None]) * mirror

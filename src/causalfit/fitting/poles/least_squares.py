@@ -13,8 +13,7 @@ from causalfit.core.arrays import Complex, Mask, Real
 from causalfit.fitting import policy
 from causalfit.fitting.poles.basis import arranged, basis, combine, flat, inner_products, order_of
 from causalfit.fitting.poles.problem import FitProblem
-
-QR_BLOCK = 32
+from causalfit.passivity.policy import AT_ONCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +82,7 @@ def solve(problem: FitProblem, poles: Complex) -> Trial:
     """Minimise |w (wanted - c^T rows)|^2 over the real coefficients c (n, R)."""
     poles = arranged(poles)
     omega, weights = problem.with_penalty(poles)
-    share = policy.RIDGE_SHARE if order_of(poles) <= policy.FEW_POLES else np.inf
+    share = policy.RIDGE_SHARE if order_of(poles) < policy.HIGH_ORDER else np.inf
     return solve_weighted(problem, poles, omega, basis(poles, omega), problem.wanted(omega), weights, ridge_share=share)
 
 
@@ -103,7 +102,7 @@ def solve_weighted(
     QR takes over where the responses over their allowance exceed the range for a low or a high order, and where the
     ridge costs more than `ridge_share` of the squared error, as under weights that span many decades.
     """
-    groups, widest = problem.sketch.groups, ranges[order_of(poles) > policy.CHEAP_QR_ORDER]
+    groups, widest = problem.sketch.groups, ranges[ridge_share == np.inf]
     each = np.repeat(weights, [own.stop - own.start for own in groups], axis=0)
     constants = weighted_mean(wanted, each)
     target = (wanted - constants[:, None]) * each
@@ -146,11 +145,10 @@ def entry_coefficients(trial: Trial, values: Complex) -> Real:
         wanted, squares = np.hstack([values[members], anchored[members]]), weights**2
         constants = wanted.real @ squares / squares.sum()
         wanted -= constants[:, None]
-        fitted = inverse @ (inverse.T @ (flat(trial.rows) @ flat(wanted * squares).T))
-        if trial.fine:  # one refinement gives the semi-normal equations the accuracy of QR
-            fitted += inverse @ (
-                inverse.T @ (flat(trial.rows) @ flat((wanted - combine(fitted, trial.rows)) * squares).T)
-            )
+        if trial.fine:
+            fitted = _by_qr(trial.rows * weights, wanted * weights)[1]
+        else:
+            fitted = inverse @ (inverse.T @ (flat(trial.rows) @ flat(wanted * squares).T))
         fitted[-1] += constants
         coefficients[:, members] = fitted
     return coefficients
@@ -159,7 +157,7 @@ def entry_coefficients(trial: Trial, values: Complex) -> Real:
 def _by_qr(rows: Complex, target: Complex, ridge: float = policy.FINE_RIDGE) -> tuple[Real, Real]:
     weighted, size = flat(rows), len(rows)
     damping = np.diag(np.sqrt(ridge * np.einsum("nk,nk->n", weighted, weighted)))
-    packed, reflectors, _ = lapack.dgeqrt(min(QR_BLOCK, size), np.hstack([weighted, damping]).T, overwrite_a=True)
+    packed, reflectors, _ = lapack.dgeqrt(min(AT_ONCE, size), np.hstack([weighted, damping]).T, overwrite_a=True)
     padded = np.hstack([flat(target), np.zeros((len(target), size))]).T
     projected, _ = lapack.dgemqrt(packed, reflectors, padded, trans="T", overwrite_c=True)
     factor = np.triu(packed[:size])

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Indices, Real
+from causalfit.core.arrays import TINY, Complex, Indices, Real
 from causalfit.fitting import policy
 from causalfit.fitting.poles.problem import FitProblem
 from causalfit.passivity.grid import allpass_phase
-
-_TINY = 1e-300
 
 
 def turning(responses: Complex) -> tuple[Real, float]:
@@ -17,7 +15,7 @@ def turning(responses: Complex) -> tuple[Real, float]:
     """
     lagged = np.einsum("rk,rk->k", responses[:, :-1], responses[:, 1:].conj())
     energy = np.einsum("rk,rk->", responses, responses.conj()).real
-    return np.angle(lagged) / (2 * np.pi), float(abs(lagged.sum()) / max(energy, _TINY))
+    return np.angle(lagged) / (2 * np.pi), float(abs(lagged.sum()) / max(energy, TINY))
 
 
 def order_of_delay(residual: Complex, coherent: float = policy.COHERENT) -> int:
@@ -40,7 +38,7 @@ def starting_poles(problem: FitProblem, most: int) -> Complex:
 def added_poles(poles: Complex, omega: Real, misfit: Complex, order: int) -> Complex:
     """`poles` with up to `order` more, where the weighted (R, K) misfit at `omega` is, in the band or outside it."""
     omega, at = np.unique(omega, return_index=True)
-    energy = (misfit.real**2 + misfit.imag**2).sum(axis=0)[at] * (omega > 0) + _TINY
+    energy = (misfit.real**2 + misfit.imag**2).sum(axis=0)[at] * (omega > 0) + TINY
     pairs = min(order // 2, len(omega) - 1)
     places = energy.argmax()[None] if pairs == 1 else _quantiles(energy, pairs)
     real = [-max(omega[_quantiles(energy, 1)[0]], omega[1])] * (order % 2)
@@ -79,5 +77,5 @@ def sampling_need(
         np.r_[omega[:: 1 + len(omega) // (len(poles) + spread // 2)], omega[-1], np.clip(poles.imag, *omega[[0, -1]])]
     )
     phase = np.interp(omega, coarse, allpass_phase(poles, coarse))
-    energy = np.ones(len(omega)) if misfit is None else (misfit.real**2 + misfit.imag**2).sum(axis=0) + _TINY
+    energy = np.ones(len(omega)) if misfit is None else (misfit.real**2 + misfit.imag**2).sum(axis=0) + TINY
     return np.asarray(per_pole * np.gradient(phase) / np.pi + spread * (1 / len(omega) + energy / energy.sum()) / 2)

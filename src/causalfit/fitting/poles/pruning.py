@@ -9,12 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.linalg import blas
 
-from causalfit.core.arrays import Indices, Real
+from causalfit.core.arrays import TINY, Indices, Real
 from causalfit.fitting import policy
 from causalfit.fitting.poles.basis import row_pairs
 from causalfit.fitting.poles.least_squares import Trial, solve, solve_weighted
-
-_TINY = 1e-100
 
 System = tuple[Real, Real]
 """The inverse (n, n) of a Gram matrix, and the (n, R) coefficients that were fitted with it."""
@@ -46,16 +44,17 @@ def eliminate(systems: Sequence[System], groups: Indices, budget: float, at_leas
     return removed
 
 
-def widened(
-    trial: Trial, sharp: float = policy.SHARP, support: float = policy.SUPPORT, reach: int = policy.SUPPORT_POINTS
-) -> Trial:
-    """Widen each resonance to `sharp` sweep steps, unless samples beyond its nearest two show that it is narrower.
+def widened(trial: Trial, support: float = policy.SUPPORT, reach: int = policy.NOISE_BLOCK // 2) -> Trial:
+    """Widen each resonance to a sweep step, unless samples beyond its nearest two show that it is narrower.
 
     A real resonance has tails. With those two samples left out, losing it still costs `support` times the squared
     error that is typical of the `reach` samples on each side.
     """
     problem, poles = trial.problem, trial.poles
-    least = sharp * problem.spacing_at(poles.imag)
+    # The points that lead from DC to the sweep are no samples, so the step before the second sample spans them.
+    lowest = problem.omega[problem.first : problem.first + 2]
+    spans_gap = (poles.imag < lowest[-1]) & (lowest[0] < policy.NEAR_DC) & (problem.first > 0)
+    least = np.maximum(problem.spacing_at(poles.imag), poles.imag * spans_gap) / 2
     doubted = np.flatnonzero((-poles.real < least) & (poles.imag > problem.omega[0]) & (poles.imag < 1))
     if not len(doubted):
         return trial
@@ -66,7 +65,7 @@ def widened(
     near = np.clip(above[:, None] + np.arange(-reach, reach), problem.first, len(problem.omega) - 1)
     typical = np.mean((abs(trial.residual[:, near]) ** 2).sum(axis=0), axis=1)
     costs = _removal_costs(_systems(blind), row_pairs(poles)[doubted])
-    unsupported = doubted[(costs < support * typical) | (above <= problem.first)]
+    unsupported = doubted[costs < support * typical]
     if not len(unsupported):
         return trial
     poles = poles.copy()
@@ -83,7 +82,7 @@ def _removal_costs(systems: Sequence[System], groups: Indices) -> Real:
     u, v = groups.T
     costs = np.zeros(len(groups))
     for inverse, coefficients in systems:
-        diagonal = np.maximum(inverse.diagonal(), _TINY)
+        diagonal = np.maximum(inverse.diagonal(), TINY)
         coupling = inverse[u, v] / diagonal[u]
         rest = (u != v)[:, None] * (coefficients[v] - coupling[:, None] * coefficients[u])
         remaining = np.maximum(diagonal[v] - coupling * inverse[u, v], np.finfo(float).eps * diagonal[v])

@@ -20,20 +20,21 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
-from causalfit.core.arrays import Complex, Indices, Real
+from causalfit.core.arrays import TINY, Complex, Indices, Real
 from causalfit.fitting import policy
 from causalfit.fitting.poles.basis import flat, inner_products, zeros
-from causalfit.fitting.poles.least_squares import QR_BLOCK, Trial, solve, weighted_mean
+from causalfit.fitting.poles.least_squares import Trial, solve, weighted_mean
 from causalfit.fitting.poles.problem import FitProblem
 from causalfit.fitting.poles.sub_bands import SubBand, sub_bands
-
-_TINY = 1e-150
+from causalfit.passivity.policy import AT_ONCE
 
 _Solver = Callable[[Real, float], Real]
 """(right side, damping) to the solution x of (Q + damping F) x = right side."""
 
 
-def improve(trial: Trial, steps: int, enough: float = 0.0, gain: float = policy.SETTLED_GAIN) -> Trial:
+def improve(
+    trial: Trial, steps: int = policy.SETTLING_STEPS, enough: float = 0.0, gain: float = policy.SETTLED_GAIN
+) -> Trial:
     """Move the poles until the weighted error is `enough` or a step saves less than `gain` of the cost.
 
     Vector fitting takes long strides but does not minimise, least of all on data that no model fits. The cost never
@@ -81,12 +82,12 @@ def _descent(band: SubBand) -> Callable[[float], Complex]:
     local = band.trial
     model = _centred(local, local.response) * local.response_weights
     gradient = (flat(local.rows) @ flat(np.einsum("rk,rk->k", local.misfit, model.conj())))[band.rows]
-    solver, level = _solver(band, local.response), local.cost / (np.vdot(model, model).real + _TINY)
+    solver, level = _solver(band, local.response), local.cost / (np.vdot(model, model).real + TINY)
     constant = band.rows == local.order
     return lambda damping: _zeros_of(band, constant - solver(gradient, damping * level))
 
 
-def admissible(poles: Complex, problem: FitProblem, outside_damping: float = policy.LEAST_DAMPING_OUTSIDE) -> Complex:
+def admissible(poles: Complex, problem: FitProblem, outside_damping: float = policy.NARROWEST_POLE) -> Complex:
     """Stable poles, neither further nor sharper than the problem allows."""
     poles = poles / np.maximum(abs(poles) / problem.farthest, 1)
     beyond = np.maximum(poles.imag - 1, problem.omega[0] - poles.imag)
@@ -95,7 +96,7 @@ def admissible(poles: Complex, problem: FitProblem, outside_damping: float = pol
     return np.asarray(-np.maximum(abs(poles.real), least) + 1j * poles.imag)
 
 
-def _zeros_of(band: SubBand, sigma: Real, least_constant: float = policy.LEAST_SIGMA_CONSTANT) -> Complex:
+def _zeros_of(band: SubBand, sigma: Real, least_constant: float = policy.FINEST_CHANGE) -> Complex:
     poles = band.trial.poles[band.moved]
     if not np.isfinite(sigma).all():
         return np.asarray(poles)
@@ -118,12 +119,12 @@ def _solver_by_gram(trial: Trial, responses: Complex, rows: Indices, ridge: floa
     products = inner_products(trial.poles, trial.rows, np.vstack([power, weighted.conj()]))
     products = products if len(rows) == len(trial.rows) else products[:, rows]
     whole, crosses = products[0][:, rows], products[1:]
-    unexplained = whole + np.diag(ridge * whole.diagonal() + _TINY)
+    unexplained = whole + np.diag(ridge * whole.diagonal() + TINY)
     for factor, own in zip(trial.factors, trial.problem.sketch.groups, strict=True):
         explained = blas.dtrsm(1.0, factor, crosses[own].reshape(-1, len(factor)).T, trans_a=True, overwrite_b=True)
         for part in explained.T.reshape(-1, len(rows), len(factor)):
             unexplained -= part @ part.T
-    scale = 1 / np.sqrt(abs(whole.diagonal()) + _TINY)
+    scale = 1 / np.sqrt(abs(whole.diagonal()) + TINY)
 
     def solver(right: Real, damping: float) -> Real:
         system = (unexplained + damping * whole) * scale * scale[:, None]
@@ -133,9 +134,9 @@ def _solver_by_gram(trial: Trial, responses: Complex, rows: Indices, ridge: floa
 
 
 def _solver_by_qr(trial: Trial, responses: Complex, rows: Indices, ridge: float = policy.FINE_RIDGE) -> _Solver:
-    block = min(QR_BLOCK, len(rows))
+    block = min(AT_ONCE, len(rows))
     whole = flat(trial.rows[rows] * np.linalg.norm(responses * trial.response_weights, axis=0))
-    factor = np.diag(np.sqrt(ridge * np.einsum("nk,nk->n", whole, whole)) + _TINY)
+    factor = np.diag(np.sqrt(ridge * np.einsum("nk,nk->n", whole, whole)) + TINY)
     for weights, own in zip(trial.weights, trial.problem.sketch.groups, strict=True):
         weighted = trial.rows * weights
         orthonormal = linalg.qr(flat(weighted).T, mode="economic", check_finite=False)[0]

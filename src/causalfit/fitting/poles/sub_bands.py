@@ -27,19 +27,14 @@ class SubBand:
         return _rows_of(self.trial, self.moved)
 
 
-def sub_bands(
-    trial: Trial,
-    size: int = policy.SUB_BAND_POLES,
-    margin: int = policy.SUB_BAND_MARGIN,
-    fewest: int = policy.FEWEST_SUB_BANDS,
-) -> Iterator[SubBand]:
+def sub_bands(trial: Trial, size: int = policy.SUB_BAND_POLES) -> Iterator[SubBand]:
     """Sub-bands that move `size` poles each, or else the whole trial.
 
-    Each is fitted to the data less the terms of the distant poles, over the band of its own poles and a `margin` of
-    neighbours. The neighbours' residues are free, and take up what a move changes at a distance.
+    Each is fitted to the data less the terms of the distant poles, over the band of its own poles and a third as
+    many neighbours on each side. The neighbours' residues are free, and take up what a move changes at a distance.
     """
-    everything = np.arange(len(trial.poles))
-    if len(everything) < fewest * size:
+    everything, margin = np.arange(len(trial.poles)), size // 3
+    if len(everything) < 3 * size:  # with fewer, the margins cost what the split saves
         yield SubBand(trial, everything)
         return
     edges = np.r_[0, trial.poles.imag[1:-1], np.inf]

@@ -8,8 +8,7 @@ import numpy as np
 
 from causalfit.core.arrays import Indices, Real
 from causalfit.fitting import policy
-
-_COMPARED_POINTS = 64
+from causalfit.fitting.weights.uncertainty import window_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +31,7 @@ class WeightClasses:
         """
         logs = -np.log(allowance)
         levels = logs.mean(axis=1, dtype=float)
-        shapes = logs[:, :: 1 + logs.shape[1] // _COMPARED_POINTS] - levels[:, None]
+        shapes = logs[:, :: window_of(logs.shape[1]) // 2 + 1] - levels[:, None]
         distances = [np.mean((shapes - shapes.mean(axis=0)) ** 2, axis=1)]
         if distances[0].max() > (spread / 2) ** 2:
             distances = [np.mean((shapes - shapes[distances[0].argmax()]) ** 2, axis=1)]

@@ -11,13 +11,6 @@ from causalfit.core.arrays import Complex, Real
 from causalfit.fitting import policy
 from causalfit.fitting.dc.policy import SHORTEST_SPAN
 
-_NEAR_FIRST = np.array([0.4, 0.55, 0.7, 0.85])
-_FURTHER_DOWN = np.geomspace(1e-12, 0.25, 36)
-_FADING_CORNER = 0.01  # of the lowest frequency: higher, the pole's tail must be undone in the band
-_LONGEST_STEP = 0.8  # of S, from one point to the next: about eight points to a turn of a long line's phase
-_MOST_HALVINGS = 4
-_MOST_SLACK = 0.05  # of S: a long line goes far from its DC value, but on a known way
-
 
 @dataclass(frozen=True, eq=False)
 class Gap:
@@ -29,16 +22,22 @@ class Gap:
 
     @classmethod
     def of(
-        cls, f: Real, first: Complex, dc: Real | None, bridge: Callable[[Real], Complex] | None, resonances: Complex
+        cls,
+        f: Real,
+        first: Complex,
+        dc: Real | None,
+        bridge: Callable[[Real], Complex] | None,
+        resonances: Complex,
+        corner: float,
     ) -> Gap:
         """For a sweep `f` above DC, whose `first` sample and `dc` value are (M,).
 
         `bridge` gives the (M, G) response of the circuit that joins the two. Its `resonances`, poles in units of the
         lowest frequency, get points of their own, lest they pass for unsupported. Without one, a sweep from near DC is
         continued as a real response is: its real part levels off, and its imaginary part vanishes. For a sweep far
-        from DC, the DC value fades out well below it, so that one slow pole holds it and the band is left alone.
+        from DC, the DC value fades out at a `corner` so low that one slow pole holds it and the band is left alone.
         """
-        below = f[0] * np.r_[_FURTHER_DOWN, _NEAR_FIRST]
+        below = f[0] * _shares_of_first(corner)
         within_a_step = dc is not None and bridge is None and f[0] < policy.GAP_STEPS * (f[1] - f[0])
         far = bridge is None and f[0] > policy.NEAR_DC * f[-1]
         if within_a_step or (far and dc is None):
@@ -46,22 +45,22 @@ class Gap:
         start = first.real if dc is None else dc
         if bridge:
             flanks = (resonances.imag + np.outer([-1, 0, 1], resonances.real))[:, resonances.imag > -resonances.real]
-            below, values = _resolved(bridge, np.union1d(below, f[0] * flanks[flanks < _NEAR_FIRST[-1]]))
+            below, values = _resolved(bridge, np.union1d(below, f[0] * flanks[flanks < below[-1] / f[0]]))
         elif far:
-            values = np.outer(start, 1 / (1 + 1j * below / (_FADING_CORNER * f[0])))
+            values = np.outer(start, 1 / (1 + 1j * below / (corner * f[0])))
         else:
             share = below / f[0]
             values = start[:, None] + np.outer(first.real - start, share) + 1j * np.outer(first.imag, share)
         distance, whole = abs(values - start[:, None]), abs(first - start)[:, None]
         moving = distance.max(axis=0, initial=0) > policy.GAP_SETTLED * whole.max()
-        kept = below >= min(below[moving].min(initial=np.inf), f[0]) / policy.GAP_DEPTH
+        kept = below >= min(below[moving].min(initial=np.inf), f[0]) * policy.GAP_SETTLED
         # The bridge is as unsure of a weak entry as of a strong one, and must not contradict the band there.
         slack = policy.GAP_SHARE * np.maximum(distance, policy.GAP_SETTLED * whole)
         slack = np.broadcast_to(slack.max(axis=0, initial=0), slack.shape)
         if f[-1] >= SHORTEST_SPAN * f[0]:  # A narrower band's bridge is itself a guess.
-            slack = np.minimum(slack, _MOST_SLACK)
-        # A guess is held only as firmly as the response outside the band is.
-        gap = cls(below[kept], values[:, kept], (slack if bridge else slack + policy.GUESS_SLACK)[:, kept])
+            slack = np.minimum(slack, policy.MOST_GAP_SLACK)
+        # A guess may be off by all of S.
+        gap = cls(below[kept], values[:, kept], (slack if bridge else slack + 1)[:, kept])
         if dc is None:
             return gap
         return cls(np.r_[0, gap.f], np.c_[dc, gap.values], np.c_[np.zeros(len(dc)), gap.slack])
@@ -71,13 +70,19 @@ class Gap:
         return np.hstack([of_samples[:, :1] + self.slack.astype(np.float32), of_samples])
 
 
+def _shares_of_first(corner: float) -> Real:
+    """Points an octave apart from below the `corner`, and evenly spaced where that is closer."""
+    octaves = np.arange(np.floor(np.log2(corner * policy.GAP_SETTLED**2)), -1)
+    return np.asarray(np.r_[2**octaves, np.arange(3, 8) / 8])
+
+
 def _resolved(bridge: Callable[[Real], Complex], f: Real) -> tuple[Real, Complex]:
     """The frequencies, with more wherever the bridge moves fast, and its values there."""
     values = bridge(f)
-    for _ in range(_MOST_HALVINGS):
-        fast = np.flatnonzero(abs(np.diff(values)).max(axis=0) > _LONGEST_STEP)
-        if not len(fast):
-            break
+    finest = np.diff(f).max() * policy.GAP_SETTLED  # a way that is still not resolved then has a jump
+    while len(
+        fast := np.flatnonzero((abs(np.diff(values)).max(axis=0) > policy.LONGEST_GAP_STEP) & (np.diff(f) > finest))
+    ):
         middles = (f[fast] + f[fast + 1]) / 2
         f, values = np.insert(f, fast + 1, middles), np.insert(values, fast + 1, bridge(middles), axis=1)
     return f, values

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -12,7 +12,7 @@ from causalfit.core.entries import Entries
 from causalfit.fitting import policy
 from causalfit.fitting.poles.basis import combine
 from causalfit.fitting.weights.immittance import Immittances
-from causalfit.fitting.weights.uncertainty import envelope
+from causalfit.fitting.weights.uncertainty import window_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +29,6 @@ class Excess:
     relatives: Real
     immittances: Real
     local: Real
-    weak_peak: float = 0.0
-    """The largest error over allowance of any one value that is weak enough for an allowance of its own."""
 
     @property
     def error(self) -> float:
@@ -48,39 +46,6 @@ class Excess:
     @property
     def worst(self) -> float:
         return max(self.overall, float(self.immittances.max(initial=0)))
-
-    @property
-    def met(self) -> bool:
-        return self.worst <= 1
-
-    def logs(self, floor: float, worth: float = policy.SECONDARY_WORTH, near: float = policy.NEAR_FLOOR) -> Real:
-        """What is left to gain on each goal, in log error, the worst entry's RMS error first.
-
-        Data that cannot be fitted to better than `floor` times the tolerance is that much less sure of the rest too.
-        """
-        secondary = np.concatenate([np.sort(self.relatives), self.immittances]) / max(floor, 1)
-        absolutes = np.sort(self.absolutes)[::-1] / max(near * floor, 1)
-        return np.concatenate([np.log(np.maximum(absolutes, 1)), worth * np.log(np.maximum(secondary, 1))])
-
-    def gains_over(self, other: Excess) -> Real:
-        floor = min(self.absolute, other.absolute)
-        return other.logs(floor) - self.logs(floor)
-
-    def gain_over(self, other: Excess) -> float:
-        """The largest gain on any goal, less the largest loss. A goal that neither fit can move hides no other."""
-        gains = self.gains_over(other)
-        return float(max(gains.max(), 0) + min(gains.min(), 0))
-
-    def peak_over(self, other: Excess, allowed: float = policy.WEAK_PEAK) -> float:
-        """The rise of a weak value's error in one place, which an RMS hides, over an `other` that met its goals."""
-        return self.weak_peak / max(other.weak_peak, allowed) if other.met else 0.0
-
-    def of_ports(self) -> Excess:
-        """Without the goals for single couplings, of which many ports have so many that one is always far off."""
-        return replace(self, relatives=self.relatives[:0], immittances=self.immittances[:2], weak_peak=0.0)
-
-    def scaled(self, factor: float) -> Excess:
-        return replace(self, absolutes=self.absolutes * factor, relatives=self.relatives * factor)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,41 +80,24 @@ class Objective:
             ratios = self.immittances.excess(self.entries.unpack(-own[:, points]))
             worst, local = ratios.max(axis=1), np.interp(np.arange(count), points, ratios.max(axis=0))
         shares = abs(residual) / self.allowance
-        relatives = np.sqrt(np.einsum("mk,mk->m", shares, shares) / count)
-        peak = float(shares.max(where=self.allowance < self.ceiling, initial=0))
-        return Excess(errors, errors / self.targets, relatives, worst, local, peak)
-
-    def reweighted(self, residual: Complex, excess: Excess, emphasis: Real) -> Real:
-        """The allowance to weight the next fit by: iteratively reweighted least squares.
-
-        It widens where the residual stays far behind the rest, so that a weak entry which holds nothing but leakage or
-        ripple cannot draw the poles, or its own residues, away from what can be fitted.
-        """
-        behind = envelope(residual) / self.allowance / np.float32(max(excess.absolute, policy.MOST_EXCESS))
-        widened = self.allowance * np.maximum(behind, 1) ** np.float32(policy.RELAXATION)
-        return np.asarray(np.minimum(widened, self.ceiling) / emphasis.astype(np.float32))
-
-    def spared(self, allowance: Real, enforced: Excess, fitted: Excess) -> Real:
-        """The allowance with weight shifted to what passivity enforcement has hurt.
-
-        The RMS error comes first. Where that has suffered, the weak values give way and the worst entries are spared.
-        """
-        if enforced.absolute <= max(fitted.absolute * np.exp(policy.RETRY_LOSS), 1):
-            return np.asarray(allowance / emphasised(np.ones(allowance.shape[1]), enforced), np.float32)
-        shares = allowance / self.ceiling
-        spared = self.ceiling * shares.max(axis=1, keepdims=True)
-        behind = enforced.absolute / np.maximum(enforced.absolutes, enforced.absolute / policy.MOST_SPARING)
-        spared[: len(self.floors)] *= np.sqrt(behind)[:, None]
-        return np.asarray(np.sqrt(spared * allowance), np.float32)
+        return Excess(errors, errors / self.targets, entry_rms(shares.T), worst, local)
 
 
-def emphasised(emphasis: Real, excess: Excess, most: float = policy.MOST_EMPHASIS) -> Real:
-    """One step of Lawson's iteration: the (K,) emphasis shifted to where an immittance is worst.
+def rebalanced(allowance: Real, excess: Excess) -> Real:
+    """The (M + Q, K) allowance after a step of Lawson's iteration, which shifts weight to the worst of the goals.
 
-    C. L. Lawson, "Contributions to the theory of linear least maximum approximation", 1961.
+    While the tolerance is missed the RMS errors alone count, and so each entry's weight is made more even over the
+    sweep. No entry's is more than halved against another's. C. L. Lawson, "Contributions to the theory of linear least
+    maximum approximation", 1961.
     """
-    ratios = maximum_filter1d(excess.local, policy.ENVELOPE_POINTS) / max(excess.overall, policy.HEADROOM)
-    return np.asarray(np.clip(emphasis * np.sqrt(np.clip(ratios, 1 / 2, most)), 1, most))
+    ratios = np.pad(excess.absolutes, (0, len(allowance) - len(excess.absolutes)))[:, None]
+    if excess.absolute > 1:
+        allowance = np.sqrt(allowance * allowance.max(axis=1, keepdims=True))
+    else:
+        peaks = maximum_filter1d(excess.local, window_of(len(excess.local)))
+        ratios = np.maximum(np.maximum(ratios, excess.relatives[:, None]), peaks)
+    ratios = np.maximum(ratios / ratios.max(), 1 / 4)
+    return np.asarray(allowance / np.sqrt(ratios / ratios.mean()), np.float32)
 
 
 def with_modes(values: Complex, modes: Real) -> Complex:
@@ -161,7 +109,10 @@ def relative_allowance(
     tolerance: float,
     start: float = policy.RELATIVE_FROM,
     exponent: float = policy.RELATIVE_EXPONENT,
-    weakest: float = policy.WEAKEST_LEVEL,
 ) -> Real:
-    """tolerance x (size / start)^exponent, with sizes under `weakest` counted as that."""
+    """tolerance x (size / start)^exponent, for (M, K) sizes.
+
+    Those under the weakest level count as that, or as their entry's largest if it is resolved and never gets so far.
+    """
+    weakest = size.max(axis=1, keepdims=True).clip(policy.RESOLVED * policy.FINEST_CHANGE, policy.WEAKEST_LEVEL)
     return np.asarray(tolerance * (np.maximum(size, weakest) / start) ** exponent)

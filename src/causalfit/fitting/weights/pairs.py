@@ -7,15 +7,12 @@ import numpy as np
 from causalfit.core.arrays import Complex, Real
 from causalfit.core.entries import Entries
 from causalfit.fitting import policy
+from causalfit.passivity.policy import MANY_PORTS
 
 Pair = tuple[int, int]
 
-_MODES = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
 
-
-def find_pairs(
-    s: Complex, likeness: float = policy.PAIR_COUPLING, most_ports: int = policy.MOST_PAIRED_PORTS
-) -> list[Pair]:
+def find_pairs(s: Complex, likeness: float = policy.PAIR_COUPLING, most_ports: int = MANY_PORTS) -> list[Pair]:
     """Disjoint pairs of ports of (K, P, P) data, which stand side by side at one end of a link.
 
     Ports a and b are a pair, and so are c and d, where S_ca is like S_db. Of the two ways to group such ports, the
@@ -49,10 +46,11 @@ def weak_modes(
     D. E. Bockelman and W. R. Eisenstadt, "Combined differential and common-mode scattering parameters: theory and
     simulation", 1995.
     """
+    signs = np.array([[1, -1], [1, 1]]) / np.sqrt(2)
     found, pairs = [np.empty((0, len(entries.rows)))], find_pairs(s)
     for out, into in (combinations if entries.symmetric else permutations)(pairs, 2):
         left, right = np.zeros((2, 4, entries.ports))
-        left[:, out], right[:, into] = np.repeat(_MODES, 2, axis=0), np.tile(_MODES, (2, 1))
+        left[:, out], right[:, into] = np.repeat(signs, 2, axis=0), np.tile(signs, (2, 1))
         modes = entries.gradient(left, right)
         values = entries.pack(s)
         sizes, parts = abs(modes @ values), abs(modes) @ abs(values)

@@ -11,6 +11,7 @@ so nothing is inverted at infinity, and slow roots are as accurate as fast ones.
 """
 
 import numpy as np
+from scipy.constants import golden_ratio
 
 from causalfit.core.arrays import Complex, Indices, Real
 from causalfit.core.model import Model
@@ -21,8 +22,8 @@ def structured_eigenvalues(
     model: Model,
     level: float,
     start: Complex | None = None,
-    tolerance: float = policy.SETTLED,
-    most_sweeps: int = policy.MOST_SWEEPS,
+    tolerance: float = policy.ROOT_PRECISION,
+    most_sweeps: int = policy.MOST_ITERATIONS,
 ) -> Complex:
     """One of each pair +-s in rad/s, from the same in `start` if given. A root may be unsettled: verify them.
 
@@ -40,12 +41,12 @@ def structured_eigenvalues(
         moving = np.arange(len(roots))
         for _ in range(most_sweeps):
             unsettled = []
-            for block in np.array_split(moving, 1 + len(moving) // policy.ROOTS_AT_ONCE):
+            for block in np.array_split(moving, 1 + len(moving) // policy.AT_ONCE):
                 s = np.sqrt(roots[block])
                 step = 1 / (_log_derivative(s, poles, residues, constant, sizes) - _repulsion(roots, block))
                 step[~np.isfinite(step)] = 0  # on a root, or on a pole that cancels one
                 roots[block] -= step
-                distance = abs(s.real) + policy.LEAST_DISTANCE * abs(s)
+                distance = abs(s.real) + policy.ROOT_ROUNDING * abs(s)
                 unsettled.append(block[abs(step) > 2 * abs(s) * tolerance * distance])
             moving = np.concatenate(unsettled)
             if not len(moving):
@@ -69,8 +70,8 @@ def _summed(factors: Complex, residues: Complex) -> Complex:
 
 def _apart(roots: Complex, reach: Complex) -> Complex:
     """Distinct starts without conjugate symmetry, which the iteration could never break."""
-    spiral = np.exp(1j * policy.GOLDEN_ANGLE * np.arange(len(roots)))
-    return np.asarray(roots + spiral * (policy.START_SCATTER * reach + policy.LEAST_DISTANCE**2 * abs(roots)))
+    spiral = np.exp(2j * np.pi * golden_ratio * np.arange(len(roots)))  # whose points never line up
+    return np.asarray(roots + spiral * (policy.START_SCATTER * reach + policy.ROOT_ROUNDING**2 * abs(roots)))
 
 
 def _first_guess(poles: Complex, residues: Complex, constant: Complex) -> Complex:
@@ -79,7 +80,7 @@ def _first_guess(poles: Complex, residues: Complex, constant: Complex) -> Comple
     offsets = np.linalg.eigvals(mirrored @ residues)
     widths = -poles.real[:, None]
     offsets /= np.maximum(abs(offsets) / (policy.LARGEST_OFFSET * widths), 1)
-    return _apart((poles[:, None] + offsets).ravel(), (abs(offsets) + policy.LEAST_OFFSET * widths).ravel())
+    return _apart((poles[:, None] + offsets).ravel(), (abs(offsets) + policy.START_SCATTER**2 * widths).ravel())
 
 
 def _log_derivative(s: Complex, poles: Complex, residues: Complex, constant: Complex, sizes: Real) -> Complex:

@@ -12,6 +12,7 @@ So each is kept as the extended pencil M - x N that it is the Schur complement o
 """
 
 import numpy as np
+from scipy.constants import golden_ratio
 
 from causalfit.core.arrays import Complex, Real
 from causalfit.core.model import Model
@@ -26,7 +27,9 @@ def suits_half_size(model: Model, widest: float = policy.HALF_SIZE_RANGE) -> boo
 def dense_eigenvalues(model: Model, level: float) -> Complex:
     """One of each pair +-s in rad/s, order x ports in all. A singular value equals `level` at each imaginary one."""
     sizes = abs(model.poles)
-    unit = policy.SHIFT * np.sqrt(sizes.min() * sizes.max())
+    unit = golden_ratio * np.sqrt(
+        sizes.min() * sizes.max()
+    )  # no round number, lest a textbook circuit have a zero there
     a, b, c, d = model.state_space()
     a, c, d = a / unit, c / (unit * level), d / level
     # Inputs and outputs of like size keep the eigenvalues of slow poles accurate.
@@ -45,7 +48,7 @@ def dense_eigenvalues(model: Model, level: float) -> Complex:
     pencil = [[a, none, b, side], [none, -a.T, side, -c.T], [c, side.T, d, -one], [side.T, b.T, -one, d.T]]
     both = unit * _finite_eigenvalues(np.block(pencil), 2 * states)
     # Rounding may put both of an imaginary pair on one side, so a slight turn decides between those.
-    return np.asarray(both[np.argsort((both * np.exp(-1j * policy.PAIRING_TURN)).real / abs(both))[states:]])
+    return np.asarray(both[np.argsort((both * np.exp(-1j * policy.ROOT_ROUNDING)).real / abs(both))[states:]])
 
 
 def _finite_eigenvalues(pencil: Real, count: int) -> Complex:

@@ -12,7 +12,7 @@ The check needs only values of S, so an ill-conditioned eigenproblem can fail it
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Real
+from causalfit.core.arrays import CACHED_VALUES, Complex, Real, chunks
 from causalfit.core.model import Model
 from causalfit.passivity import policy
 from causalfit.passivity.grid import midpoints, pair_factors, phase_grid
@@ -25,10 +25,10 @@ def verify(model: Model, eigenvalues: Complex, level: float, step: float = polic
     They are `step` radians of phase apart, which must be less than pi.
     """
     zeros = _as_poles(eigenvalues)
-    near_axis = abs(eigenvalues.real) < policy.NEAR_AXIS * abs(eigenvalues)
+    near_axis = abs(eigenvalues.real) < policy.ON_AXIS * abs(eigenvalues)
     crossings = np.unique(np.r_[0, abs(eigenvalues.imag[near_axis])])
     omega = np.union1d(phase_grid(zeros, step)[0], midpoints(crossings, np.r_[crossings[1:], np.inf]))
-    stretches = np.array_split(omega, 1 + len(omega) * (model.ports**2 + len(zeros)) // policy.CACHED_VALUES)
+    stretches = chunks(omega, model.ports**2 + len(zeros), CACHED_VALUES)
     sigma, log_ratio = np.hstack([_sampled(model, zeros, level, part) for part in stretches])
     if not sigma.max() < level:
         return SigmaSweep(omega, sigma, False)
@@ -39,9 +39,9 @@ def verify(model: Model, eigenvalues: Complex, level: float, step: float = polic
 def _as_poles(eigenvalues: Complex) -> Complex:
     """As many values in the left half-plane, closed under conjugation: the real ones, and one of each pair."""
     left = np.where(eigenvalues.real > 0, -eigenvalues, eigenvalues)
-    damping = np.maximum(-left.real, policy.LEAST_DISTANCE**2 * abs(left)) + policy.LEAST_FREQUENCY
+    damping = np.maximum(-left.real, policy.ROOT_ROUNDING**2 * abs(left)) + 1 / policy.INFINITE_FREQUENCY
     slope = left.imag / damping
-    pairs = min(np.count_nonzero(sign * slope > policy.REAL_ROOT) for sign in (1, -1))
+    pairs = min(np.count_nonzero(sign * slope > policy.ON_AXIS) for sign in (1, -1))
     zeros = (1j * left.imag - damping)[np.argsort(slope)]
     return np.asarray(np.r_[-abs(zeros[pairs : len(zeros) - pairs]), zeros[len(zeros) - pairs :]])
 

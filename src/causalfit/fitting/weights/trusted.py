@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from causalfit.core.arrays import Complex, Real, entry_rms
 from causalfit.core.entries import Entries
@@ -16,23 +15,24 @@ from causalfit.fitting.poles.placement import turning
 from causalfit.fitting.weights.immittance import Immittances
 from causalfit.fitting.weights.objective import Objective, relative_allowance, with_modes
 from causalfit.fitting.weights.pairs import weak_modes
-from causalfit.fitting.weights.uncertainty import Uncertainty, envelope, local_noise
+from causalfit.fitting.weights.uncertainty import envelope, local_noise, total_uncertainty
 from causalfit.options import ModelOptions
+from causalfit.quality.noise import PEAK_TO_RMS
 
 
 @dataclass(frozen=True, eq=False)
-class Worth:
-    """What each value of the `sweep`, the raw samples above DC, is worth.
+class TrustedValues:
+    """The values of the `sweep`, the raw samples above DC, and how far each can be trusted.
 
     `causal` is the same data after any repair, and `surplus` the gain in it that the model must not have, both
-    (K, P, P) or None.
+    (K, P, P) or None. `seen_noise` (M, K) replaces the estimate from the samples alone.
     """
 
     sweep: Samples
     entries: Entries
     causal: Complex | None
     surplus: Complex | None
-    known_noise: Real | None = None
+    seen_noise: Real | None = None
 
     @cached_property
     def values(self) -> Complex:
@@ -58,18 +58,21 @@ class Worth:
         return found
 
     @cached_property
-    def uncertainty(self) -> Uncertainty:
-        noise = self._noise_in(self.values) if self.known_noise is None else self.known_noise
-        return Uncertainty.of(noise, self.departures.values())
+    def noise(self) -> Real:
+        return self._noise_in(self.values) if self.seen_noise is None else self.seen_noise
 
-    def mistaken_noise(self, residual: Complex, allowance: Real) -> Real | None:
-        """The lower noise that an (M, K) residual shows, where close resonances had passed for noise; or else None."""
-        noise = self.uncertainty.noise
-        if not (matters := noise > policy.NOISE_MATTERS * allowance).any():
+    @cached_property
+    def uncertainty(self) -> Real:
+        """The (M, K) RMS distance of each value from the true device."""
+        return total_uncertainty(self.noise, self.departures.values())
+
+    def lower_noise(self, residual: Complex, allowance: Real) -> Real | None:
+        """The noise, if an (M, K) residual shows that close resonances passed for it where that set a goal aside."""
+        if not (matters := PEAK_TO_RMS * self.noise > policy.NEGLIGIBLE * allowance).any():
             return None
         seen = self._noise_in(residual)
-        mistaken = noise > policy.NOISE_MISTAKEN * seen
-        return np.where(mistaken, seen, noise) if (mistaken & matters).any() else None
+        mistaken = self.noise > PEAK_TO_RMS * seen
+        return np.where(mistaken, seen, self.noise) if (mistaken & matters).any() else None
 
     def _noise_in(self, values: Complex) -> Real:
         noise, rounding = local_noise(self.sweep.f, values), self.sweep.rounding
@@ -78,7 +81,7 @@ class Worth:
     @cached_property
     def immittances(self) -> Immittances:
         entries = self.entries
-        least = policy.UNCERTAINTY_MULTIPLE * self.uncertainty.total[entries.rows == entries.columns].T
+        least = policy.UNCERTAINTY_MULTIPLE * self.uncertainty[entries.rows == entries.columns].T
         lumped = entries.ports <= policy.LUMPED_PORTS and abs(turning(self.values)[0].sum()) < policy.LUMPED_TURNS
         return Immittances.of(self.sweep, np.maximum(least, policy.FINEST_CHANGE), lumped)
 
@@ -89,16 +92,12 @@ class Worth:
         """
         entries, auto, target = self.entries, options.weighting == "auto", policy.HEADROOM * options.tolerance
         modes = weak_modes(self.sweep.s, entries) if auto else np.empty((0, len(self.values)))
-        targets = target * entries.pack(gains[None])[:, 0]
+        gains = entries.pack(gains[None])[:, 0]
+        targets = target * np.maximum(gains / policy.GAIN_EMPHASIS, 1)
         sizes = np.vstack([self.sizes, envelope(modes @ self.values)])
-        noise, total = (
-            np.vstack([part, np.sqrt(modes**2 @ part**2, dtype=np.float32)]) for part in vars(self.uncertainty).values()
-        )
-        largest = np.r_[targets / target, np.ones(len(modes))].astype(np.float32)[:, None]
+        total = np.vstack([self.uncertainty, np.sqrt(modes**2 @ self.uncertainty**2, dtype=np.float32)])
+        largest = np.r_[gains, np.ones(len(modes))].astype(np.float32)[:, None]
         ceiling = goal = target * np.maximum(np.minimum(sizes, largest) / policy.GAIN_EMPHASIS, 1)
-        if options.weighting != "uniform" and noise.max() > target:
-            lasting = minimum_filter1d(noise, 1 + int(policy.LASTING_NOISE_SHARE * noise.shape[1]))
-            ceiling = np.sqrt(goal * np.maximum(goal, lasting))
         if options.weighting == "relative":
             goal = np.minimum(goal, relative_allowance(sizes, target, start=1, exponent=1))
         elif auto:
@@ -106,7 +105,7 @@ class Worth:
             usual = ModelOptions().tolerance
             loosening = max(options.tolerance / usual, 1)
             goal = np.minimum(goal, relative_allowance(sizes, loosening * usual))
-            room = self.immittances.allowance(entries, len(self.sweep.f)) * (loosening / policy.PEAK_TO_RMS)
+            room = self.immittances.allowance(entries, len(self.sweep.f)) * (loosening / PEAK_TO_RMS)
             np.minimum(goal[: len(room)], room, out=goal[: len(room)])
         kept = (entry_rms(part.T) ** 2 for name, part in self.departures.items() if name != "noncausal")
         return Objective(

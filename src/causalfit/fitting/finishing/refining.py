@@ -52,6 +52,7 @@ class _Refinement:
         self.best = finish(task, self._trial)
         self._rounds, self._pressure = self.best.enforced.rounds, Pressure(task, rung.excess)
         self._relocated: Trial | None = None
+        self._good = [self.best]
 
     @property
     def has_time(self) -> bool:
@@ -75,17 +76,17 @@ class _Refinement:
         return gain
 
     def pruned(self, order: int) -> Candidate:
-        """The best, with as many of the poles beyond `order` taken away again as the score's scatter allows."""
-        limit, count = self.best.score + policy.SCATTER, (self._trial.order - order) // 2
+        """The smallest of the fits that score within the scatter, once poles beyond `order` were taken away again."""
+        count = (self._trial.order - order) // 2
         while self.has_time and self.best.passes and count > 0:
             restrained = self._pressure.restrained(self._trial, self.best)
             kept = np.delete(restrained.poles, removal_order(restrained, 0, at_least=count)[:count])
             trial = widened(solve(self._trial.problem, improve(solve(restrained.problem, kept)).poles))
-            if trial.order < self._trial.order and (other := self._finished(trial)).passes and other.score <= limit:
+            if trial.order < self._trial.order and (other := self._finished(trial)) in self._good:
                 self._trial, self.best, count = trial, other, min(count, (trial.order - order + 1) // 2)
             else:
                 count //= 2
-        return self.best
+        return min(self._good, key=lambda one: (one.model.order, one.score))
 
     def damped(self) -> Trial | None:
         """Without the pole whose term is largest at a swing, of those in the same stretch without samples.
@@ -132,6 +133,8 @@ class _Refinement:
     def _finished(self, trial: Trial) -> Candidate:
         candidate = finish(self._task, trial)
         self._rounds += candidate.enforced.rounds + 1
+        tried = [one for one in (*self._good, candidate) if one.passes] or [*self._good, candidate]
+        self._good = [one for one in tried if one.score <= min(other.score for other in tried) + policy.SCATTER]
         return candidate
 
     def _with_poles(self, poles: Complex) -> Trial | None:

@@ -39,8 +39,8 @@ def shares(network):
     parts = (
         stages["check"] + stages.get("repair", 0),
         spent["circuit", "dc_circuit"],
-        spent["order", "run"],
-        spent["retries", "passive_fit"] - proof,
+        sum(spent["ladder", name] for name in ("climb", "smallest_within_scatter", "polished")),
+        spent["refining", "refined"] - proof,
         proof + spent["assessment", "confirmed"],
     )
     whole = spent["pipeline", "run"]

@@ -60,7 +60,9 @@ class Candidate:
     @cached_property
     def score(self) -> float:
         """With more for each gate that is failed or nearly so, and for a bump below the sweep."""
-        ratios = [*(ratio / policy.HEADROOM for ratio in self._errors_over_gates), self.swing.ratio, self.bump.ratio]
+        error, immittance = (ratio / policy.HEADROOM for ratio in self._errors_over_gates)
+        # An impedance that is many times off will not be brought within its gate, and must not cost the RMS error its.
+        ratios = [error, min(immittance, 1 / policy.GROSS_IMMITTANCE), self.swing.ratio, self.bump.ratio]
         return score(self.task, self.excess, self.model.order) + sum(map(past_limit, ratios)) if self.sound else inf
 
     @property

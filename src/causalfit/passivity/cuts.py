@@ -53,7 +53,7 @@ class _BlockCuts:
         self.conjugate = np.vstack([np.hstack([self.conjugate, conjugate[:, :old].conj().T]), conjugate])
         return np.asarray(values)
 
-    def dual(self, regularisation: float = policy.RIDGE) -> tuple[Real, Real]:
+    def dual(self, regularisation: float = policy.CUT_RIDGE) -> tuple[Real, Real]:
         """This block's part of the cuts' Gram matrix, and of their values at the unconstrained minimum."""
         factor, _ = lapack.dpotrf(self.curvature + np.diag(1 + regularisation * self.curvature.diagonal()))
         self._whitener, _ = lapack.dtrtri(factor)
@@ -116,7 +116,7 @@ class Cuts:
         self._multipliers = np.r_[self._multipliers, np.zeros(len(margins))]
         self._idle = np.r_[self._idle, np.full(len(margins), -np.inf if lasting else 0)]
 
-    def solve(self, damping: float, fit_step: float, regularisation: float = policy.RIDGE) -> list[Real]:
+    def solve(self, damping: float, fit_step: float, regularisation: float = policy.CUT_RIDGE) -> list[Real]:
         """Each block's coefficients after the least step that meets every cut.
 
         `damping` multiplies the curvature, and above 1 shortens later steps.

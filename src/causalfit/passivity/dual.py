@@ -13,7 +13,7 @@ def nonnegative_minimum(
     start: Real,
     most_exchanges: int = policy.MOST_ITERATIONS,
     tolerance: float = policy.SLOPE_TOLERANCE,
-    rounding: float = policy.RIDGE,
+    rounding: float = policy.CUT_RIDGE,
 ) -> Real:
     """Minimise x^T gram x / 2 - violation^T x over x >= 0, starting from the variables that are non-zero in `start`.
 

@@ -48,7 +48,7 @@ WATCHED_SIGMA = 0.8  # with delays the grid is long, and frequencies that start 
 MOST_NEW_CUTS = 400  # in a round; the dual's cost grows with the cube of their number
 MEMORY = 3  # rounds, after which a slack cut or an old multiplier says little about the next
 DAMPING_GROWTH = 1.5  # of the steps, after a round that does not lower the violation by as much
-RIDGE = 1e-12  # on a unit diagonal; keeps a factorisation clear of rounding when cuts repeat
+CUT_RIDGE = 1e-12  # on a unit diagonal; keeps a factorisation clear of rounding when cuts repeat
 SLOPE_TOLERANCE = 1e-6  # of a cut's own violation; a smaller slope is not worth a factorisation
 
 # Enforcement: operator splitting

@@ -38,7 +38,7 @@ class DelayedBasis:
         # Each term is regularised by itself: terms that cancel at one frequency add up at the next.
         outside = flat(basis(self.poles, omega[count:])[:-1] * weights[count:])
         gram = flat(rows) @ flat(rows).T + np.kron(np.eye(len(self.delays)), outside @ outside.T)
-        gram[np.diag_indices_from(gram)] *= 1 + policy.RIDGE
+        gram[np.diag_indices_from(gram)] *= 1 + policy.DELAYED_RIDGE
         return rows, weights[:count], gram
 
     def directions(self, kept: Indices | slice = slice(None)) -> Real:

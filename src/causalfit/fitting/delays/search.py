@@ -58,7 +58,7 @@ def fit_delayed(task: FitTask) -> tuple[Candidate, SearchRecord] | None:
     classes = WeightClasses.uniform(task.target / task.objective.targets, plain.classes.profiles.min(axis=0))
     whole = replace(
         plain.with_data(task.with_gap(task.trusted.values), classes),
-        farthest=delay_policy.FARTHEST_POLE,
+        farthest=delay_policy.DELAYED_FARTHEST_POLE,
         narrowest=1 / 2,
         vanishing=True,
         anchor=None,

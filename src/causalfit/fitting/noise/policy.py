@@ -7,5 +7,5 @@ POINTS = 100  # of the file's frequencies at most, and as many between them: the
 GUESS_WEIGHT = 0.18  # for each step from what the file says: enough to stop ripples, too little to force a shape
 RING_RADIUS = 0.5  # of three sources around the optimum, which fix Rn and the optimum's position
 OUTSIDE = (1.3, 2.0, 4.0, 30.0)  # ratios to the band's edges, where the edges' parameters are held weakly
-SETTLED = 1e-3  # relative gain in the squared error at which Levenberg-Marquardt stops
+LEAST_GAIN = 1e-3  # relative gain in the squared error at which Levenberg-Marquardt stops
 LARGEST_OPTIMUM = 0.999  # a lossless source has no noise figure

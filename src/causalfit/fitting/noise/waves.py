@@ -140,5 +140,5 @@ def _fitted(rows: Complex, start: Real, sources: Complex, wanted: Real, weights:
         by_entry = (gradient * (weights / values)[:, :, None, None]).reshape(*values.shape, 1, 4)
         return np.asarray((by_entry * rows.T[:, None, :, None]).real.reshape(values.size, -1))
 
-    solved = least_squares(errors, start.ravel(), slopes, method="lm", ftol=policy.SETTLED, max_nfev=MOST_ITERATIONS)
+    solved = least_squares(errors, start.ravel(), slopes, method="lm", ftol=policy.LEAST_GAIN, max_nfev=MOST_ITERATIONS)
     return np.asarray(solved.x.reshape(start.shape))

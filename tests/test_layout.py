@@ -61,9 +61,7 @@ def test_no_folder_is_crowded():
 
 
 def test_the_fitter_has_few_thresholds_and_each_name_one_value():
-    files = [
-        path for folder in ("fitting", "passivity") for path in (PACKAGE / folder).rglob("policy.py")
-    ]
+    files = [path for folder in ("fitting", "passivity") for path in (PACKAGE / folder).rglob("policy.py")]
     statements = [node for path in files for node in ast.parse(path.read_text()).body if isinstance(node, ast.Assign)]
     names = [node.targets[0].id for node in statements]
     assert 100 < len(names) <= 190 and len(set(names)) == len(names)

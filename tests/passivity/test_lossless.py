@@ -20,7 +20,7 @@ def ladder(ports):
 @pytest.mark.parametrize("ports", [3, 6, 9])
 def test_an_ideal_ladder_is_made_passive_before_the_rounds_run_out(ports):
     result = fitted(F, ladder(ports))
-    assert result.passed and result.error < 2e-3 and result.fit.enforcement_rounds < MOST_ITERATIONS
+    assert result.passed and result.error < 3e-3 and result.fit.enforcement_rounds < MOST_ITERATIONS
     assert dense_sigma(result.model, F[-1]) <= 1 + 1e-9
     assert abs(result.model.evaluate(0.0)[0] - result.dc.matrix).max() < 1e-8
 

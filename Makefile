@@ -10,6 +10,8 @@ VENV ?= .venv
 OUT ?= build
 SRC ?= $(wildcard examples/*.s*p)
 BIN := $(VENV)/bin
+# Newer tools, last on the PATH: the tests take the system's ngspice wherever it will do, and judge what is missing.
+BACKPORTS := $(VENV)/backports
 
 # One existing path is taken whole, whatever characters it holds; anything else is a list for the shell.
 quote = '$(subst ','\'',$1)'
@@ -32,7 +34,9 @@ testbench: $(VENV)/.installed
 
 test: $(VENV)/.installed-test $(if $(CI),$(VENV)/.installed-vacask)
 	@sh .ci/install-tools ngspice gnucap xschem gcc $(if $(CI),chromium)
-	$(BIN)/pytest -n auto $(FLAGS)
+	@sh .ci/unpack-backport $(BACKPORTS) ngspice ngspice || true
+	@$(if $(CI),sh .ci/unpack-backport $(BACKPORTS) kicad kicad-cli || true)
+	PATH="$$PATH:$(abspath $(BACKPORTS))/bin" $(BIN)/pytest -n auto $(FLAGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -11,30 +11,22 @@ import re
 import shutil
 import subprocess
 from functools import cache
-from pathlib import Path
 
 import numpy as np
-import pytest
-from support import program
+from support import missing, program
 
 from causalfit.io.files import write_files
 from causalfit.netlist import NetlistOptions, files, suffix
+from causalfit.testbench.simulation.selection import find_program
 
 _EXPONENTS = {"f": "e-15", "p": "e-12", "n": "e-9", "u": "e-6", "K": "e3"}
-ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1"}
+# As users run it: no limit on threads, and ngspice's own start-up file.
+STOCK = {name: value for name, value in os.environ.items() if not name.startswith("OMP_")}
 
 
 @cache
-def _ngspice_with_osdi():
-    for folder in os.get_exec_path():
-        if (found := shutil.which("ngspice", path=folder)) and b"OSDI_DESCRIPTOR_SIZE" in Path(found).read_bytes():
-            return found
-    return None
-
-
 def ngspice_with_osdi():
-    """No registry here has one, so its absence is no failure, even under CI."""
-    return _ngspice_with_osdi() or pytest.skip("no ngspice on the PATH has OSDI 0.4")
+    return find_program("ngspice", osdi=True) or missing("an ngspice with OSDI 0.4")
 
 
 def emitted(folder, model, format, name="dut", **options):
@@ -46,7 +38,10 @@ def emitted(folder, model, format, name="dut", **options):
 
 
 def simulate(simulator, netlist, circuit, analyses, probes, extra=()):
-    """A table for each analysis: its axis, but for `op`, and then the probed nodes. `extra` lines go in unchanged."""
+    """A table for each analysis: its axis, but for `op`, and then the probed nodes. `extra` lines go in unchanged.
+
+    "ngspice-osdi" is the newer ngspice, whatever the netlist.
+    """
     folder = netlist.parent / "run"
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir()
@@ -54,10 +49,10 @@ def simulate(simulator, netlist, circuit, analyses, probes, extra=()):
     if simulator == "vacask":
         command, deck = [program("vacask"), "-qp"], _vacask(f"{netlist}{'.inc' * device}", circuit, analyses, extra)
     else:
-        command = [ngspice_with_osdi() if device else program("ngspice"), "-nb"]
+        command = [ngspice_with_osdi() if device or simulator == "ngspice-osdi" else program("ngspice"), "-nb"]
         deck = _ngspice(f"{netlist}{'.sp' * device}", circuit, analyses, probes, extra)
     (folder / "deck").write_text("\n".join(["test", *deck, ""]))
-    run = subprocess.run([*command, "deck"], cwd=folder, env=ONE_THREAD, capture_output=True, text=True, timeout=120)
+    run = subprocess.run([*command, "deck"], cwd=folder, env=STOCK, capture_output=True, text=True, timeout=120)
     log = run.stdout + run.stderr
     if run.returncode or any(word in log.lower() for word in ("singular", "gmin", "error", "fatal", "homotopy")):
         raise RuntimeError(log)

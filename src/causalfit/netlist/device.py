@@ -7,22 +7,34 @@ In AC a simulator lets a device set only imaginary parts at each frequency. So q
     b = S(0) a + j Im S(jw) a - j (Re S(jw) - S(0)) q = S(jw) a.
 """
 
+import hashlib
+import sys
 from functools import cached_property
 from itertools import product
+from pathlib import PurePath
 
 import numpy as np
 
 from causalfit.core.model import Model, stated
+from causalfit.core.probing import gain_at, probe_frequencies
 from causalfit.netlist.circuit import Circuit
 from causalfit.netlist.elements import GROUND, NODE_CONDUCTANCE
-from causalfit.netlist.names import device_names, internal_nodes
+from causalfit.netlist.names import device_names, internal_nodes, osdi_path
+from causalfit.version import __version__
 
 # The device never asks for more steps than this in a period of its band's top. The user still may.
 _MOST_STEPS_PER_PERIOD = 20
-# A resonance matters to the choice of method if w |dS/dw| exceeds this; a single real pole reaches 1.
-_SHARP = 2.0
-# Radians in a step, beyond which a pole is no longer resolved.
-_RESOLVED = 0.5
+# The share by which convolution may add to the part's own loss, and so lower the Q of any circuit that holds it.
+_ADDED_LOSS = 0.05
+# Radians in a step. At the default reltol, a wave that turns further than this makes the device shorten the step.
+_RESOLVED = 0.2
+# Records for each shortest step of the longest delay. Thinned out, they are still half such a step apart.
+_RECORDS_PER_STEP = 8
+# Enough for steps far finer than the band needs on a short line, at a cost of a few hundred kilobytes.
+_FEWEST_RECORDS = 8192
+# Half a gigabyte: simulators keep an instance's size in 32 bits.
+_MOST_RECORDED_VALUES = 2**26
+_DIGEST_DIGITS = 12
 
 
 class Device:
@@ -31,7 +43,7 @@ class Device:
     conductance = NODE_CONDUCTANCE
 
     def __init__(self, model: Model, circuit: Circuit, name: str) -> None:
-        self._model, self._circuit, self.names = model, circuit, device_names(name)
+        self._model, self._circuit, self._name = model, circuit, name
         self.nodes = [*circuit.pins, *(node for wave in "abq" for node in internal_nodes(wave, model.ports))]
 
     @cached_property
@@ -54,20 +66,49 @@ class Device:
     @property
     def shortest_bound(self) -> float:
         """The least step, in seconds, that the device may demand; 0 if it has no memory, and demands none."""
-        taps, band = self._circuit.taps, stated(self._model).band
-        corners = [*abs(taps.poles) / (2 * np.pi), *1 / taps.delays[taps.delays > 0]]
-        return 1 / (_MOST_STEPS_PER_PERIOD * float((band and band[1]) or max(corners))) if corners else 0.0
+        return 1 / (_MOST_STEPS_PER_PERIOD * self._top) if self._top else 0.0
+
+    @cached_property
+    def longest_exact_step(self) -> float:
+        """The step, in seconds, up to which the states take recursive convolution instead of the simulator's rule.
+
+        Convolution delays every frequency alike, which a long channel needs, but its straight segments lose
+        (w h)^2 / 6 of a sine's power at each pass. No rule avoids both faults and stays passive (Dahlquist, "A special
+        stability problem for linear multistep methods", 1963), and rules mixed pole by pole are not passive. So it is
+        taken while that loss is small beside the part's own, 1 - sigma^2, wherever in the band the step resolves.
+        """
+        f = probe_frequencies(self._model)
+        f = f[(f > 0) & (f <= self._top)]
+        angles = np.sqrt(6 * _ADDED_LOSS * np.maximum(1 - gain_at(self._model, f) ** 2, 0)) if len(f) else f
+        return float((angles / (2 * np.pi * f))[angles < _RESOLVED].min(initial=sys.float_info.max))
 
     @property
-    def longest_exact_step(self) -> float:
-        """The step, in seconds, above which smooth waves take the trapezoidal rule.
+    def records(self) -> int:
+        """The time points that the delay lines can hold. Once they are full, the finest are thinned out."""
+        delays = self._circuit.taps.delays
+        wanted = _RECORDS_PER_STEP * _MOST_STEPS_PER_PERIOD * self._top * delays.max()
+        return int(min(max(wanted, _FEWEST_RECORDS), _MOST_RECORDED_VALUES / len(delays)))
 
-        Recursive convolution is exact for straight segments. A sine of w loses up to (w h)^2 / 12 of itself to them,
-        where the trapezoidal rule loses nothing and errs by (w h)^2 / 12 times w |dS/dw|. So convolution is far
-        better on lines and resonances. Below those, a part is an L or a C, which it would damp as backward Euler does.
-        """
+    @cached_property
+    def digest(self) -> str:
+        """Hexadecimal digits that differ between any two devices that behave differently."""
         taps = self._circuit.taps
-        poles, residues = taps.poles, abs(taps.residues).max(axis=(1, 2))
-        sharp = (poles.imag > -poles.real) & (residues * abs(poles) > _SHARP * poles.real**2)
-        rates = [*abs(poles[sharp]), *_SHARP / taps.delays[taps.delays > 0], abs(poles).max(initial=1.0)]
-        return _RESOLVED / float(min(rates))
+        content = hashlib.sha256(repr((__version__, self.nodes, self.fixed_entries, self._top)).encode())
+        for table in (taps.ports, taps.delays, taps.constant, taps.poles, taps.residues):
+            content.update(table.tobytes())
+        return content.hexdigest()[:_DIGEST_DIGITS]
+
+    @property
+    def names(self) -> list[str]:
+        return device_names(self._name, self.digest)
+
+    def loaded_as(self, library: PurePath) -> str:
+        """What `pre_osdi` is given, between single quotes."""
+        return osdi_path(library, self.digest)
+
+    @cached_property
+    def _top(self) -> float:
+        """The top of the band in hertz, or else the fastest pole or delay; 0 for a model with no memory."""
+        taps, band = self._circuit.taps, stated(self._model).band
+        corners = [*abs(taps.poles) / (2 * np.pi), *1 / taps.delays[taps.delays > 0]]
+        return float((band and band[1]) or max(corners)) if corners else 0.0

@@ -50,26 +50,33 @@ def library(
             # Qucs-S wants the include file's ending, and cuts a library's name at its first dot.
             name = path.name + "_qucs" * (format == "qucs-s") + suffix(format)
             contents[name] = symbol_file(parts, format, path.with_name(name), path.with_name(spice), options)
-        elif format in SYMBOLS:
-            # These editors take a folder of symbols for a library. LTspice finds a netlist by its name alone.
-            netlist = path.with_name(spice)
-            if format == "ltspice":
-                name, contents_beside = include_file(SYMBOLS[format])
-                netlist, contents[f"{path.name}/{name}"] = path / name, contents_beside
+        elif format == "ltspice":
+            # It takes a folder of symbols for a library, and finds a netlist by its name alone.
+            beside, text = include_file(SYMBOLS[format])
+            contents[f"{path.name}/{beside}"] = text
             for part in parts:
                 name = part.name + suffix(format)
-                contents[f"{path.name}/{name}"] = symbol_file([part], format, path / name, netlist, options)
+                contents[f"{path.name}/{name}"] = symbol_file([part], format, path / name, path / beside, options)
+        elif format == "xschem":
+            # Every instance includes its symbol's netlist, so that holds one part alone.
+            contents |= _each_apart(parts, format, path)
         elif format == DEVICE:
-            contents |= _devices(parts, path)
+            contents |= _each_apart(parts, format, path) | _wrapper_lists(parts, path)
     return contents | {spice: spice_text}
 
 
-def _devices(parts: Sequence[NamedModel], path: Path) -> dict[str, str | bytes]:
-    """Each device with its wrappers in the library's folder, and a file for each simulator that includes them all."""
+def _each_apart(parts: Sequence[NamedModel], format: str, path: Path) -> dict[str, str | bytes]:
+    """Each part's own files, in the library's folder."""
     contents: dict[str, str | bytes] = {}
     for part in parts:
-        made = files(part.model, DEVICE, path / f"{part.name}.osdi", part.options)
+        made = files(part.model, format, path / (part.name + suffix(format)), part.options)
         contents |= {f"{path.name}/{name}": content for name, content in made.items()}
+    return contents
+
+
+def _wrapper_lists(parts: Sequence[NamedModel], path: Path) -> dict[str, str | bytes]:
+    """A file for each simulator that includes all the devices."""
+    contents: dict[str, str | bytes] = {}
     for ending, wrapper, keyword in ((".lib", ".sp", ".include"), (".inc", ".inc", "include")):
         lines = [f'{keyword} "{path.name}/{part.name}.osdi{wrapper}"\n' for part in parts]
         contents[f"{path.name}.osdi{ending}"] = "".join(lines)

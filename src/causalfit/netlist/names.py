@@ -69,6 +69,8 @@ _SPECIAL_IN_PATHS = {"osdi": "'`$;!{}", "xschem": "'$;{}@%"}
 _ENDINGS = re.compile(r"(\.([sygzh]\d+p|ts|txt|gz|cti|citi?|mdi?f|[ct]sv))+$", re.IGNORECASE)
 _LONGEST_NAME = 64
 _LONGEST_COMMENT = 1000
+# Two devices in 65,536 share a spelling of their path. The second is then not found by its name, which is an error.
+_PATH_BITS = 16
 
 
 def comment(text: object) -> str:
@@ -104,9 +106,24 @@ def name_in(format: str, name: str) -> str:
     return f"s_{name}" if name in _RESERVED_IN.get(format, ()) else name
 
 
-def device_names(name: str) -> list[str]:
-    """What a compiled device answers to. VACASK refuses a library with a device named as one of its own."""
-    return [f"{PREFIX}{name}", *([] if name.lower() in _SPECTRE_WORDS.split() else [name])]
+def device_names(name: str, digest: str) -> list[str]:
+    """What a compiled device answers to. Only the first is its alone, and ngspice runs the first device of a name.
+
+    VACASK refuses a library with a device named as one of its own.
+    """
+    return [f"{PREFIX}{name}_{digest}", f"{PREFIX}{name}", *([] if name.lower() in _SPECTRE_WORDS.split() else [name])]
+
+
+def osdi_path(library: PurePath, digest: str) -> str:
+    """An absolute path as ngspice must be told it, between single quotes.
+
+    It never loads one spelling twice, even if the file is new. So the digest is spelt in steps of . and .. at the
+    root, which lead nowhere. It also closes up spaces and turns gnd into 0, unless empty quotes stand between.
+    """
+    bits = f"{int(digest, 16) % 2**_PATH_BITS:0{_PATH_BITS}b}"
+    root, path = PurePath(library.anchor).as_posix(), library.as_posix()
+    spelt = root + "".join("./" if bit == "0" else "../" for bit in bits) + path.removeprefix(root)
+    return re.sub(r"(?<=[ =])(?= )|(?<= )(?==)|(?<=[ (,]g)(?=nd)", "''", spelt)
 
 
 def qucs_name(library: str, part: str) -> str:

@@ -23,6 +23,7 @@ _OPENINGS = {
 }
 _SUFFIXES = {".inc": "vacask", ".sim": "vacask", ".va": "verilog-a"}
 _LOADING = re.compile(r"""(?m)^(pre_osdi|load) (['"])(.+\.osdi)\2[ \t]*$""")
+_SPELLING = r"''|(?<=^/)(\.\.?/)+"  # What a path has for ngspice's sake alone.
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +62,11 @@ class Netlist:
         if not (path.name.endswith(WRAPPER_ENDINGS) and (loading := _LOADING.search(parsed.text))):
             return parsed
         # ngspice's wrapper names the device by its full path, which is out of date once the folder has moved.
-        named = path.parent / loading[3]
+        named = path.parent / re.sub(_SPELLING, "", loading[3])
         try:
             return parsed.loading((named if named.exists() else path.with_name(named.name)).read_bytes())
         except OSError as error:
-            raise InputError(f"cannot read the device that it loads, {loading[3]}: {error.strerror}", path) from error
+            raise InputError(f"cannot read the device that it loads, {named.name}: {error.strerror}", path) from error
 
     def loading(self, device: bytes) -> "Netlist":
         return replace(self, text=_LOADING.sub(rf"\1 \2{DEVICE_FILE}\2", self.text), device=device)

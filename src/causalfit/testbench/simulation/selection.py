@@ -1,8 +1,9 @@
 """Which netlists run in which of the installed simulators."""
 
-import contextlib
 import os
+import re
 import shutil
+import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -13,7 +14,9 @@ from causalfit.netlist import render
 from causalfit.testbench.simulation.netlists import Netlist, compiled
 from causalfit.testbench.simulation.simulators import SIMULATORS, TIMEOUT, Simulation
 
-_OSDI_SYMBOL = b"OSDI_DESCRIPTOR_SIZE"  # An ngspice looks it up in a device only if it knows OSDI 0.4.
+_FIRST_WITH_OSDI = 44  # The first ngspice that knows version 0.4 of the interface. A build may still leave it out.
+_QUESTION = b"question\n.control\nversion -s\nosdi\nquit\n.endc\n.end\n"
+_ANSWER_SECONDS = 20  # It takes hundredths, but far longer on a loaded machine with a network disk.
 
 
 def simulations(
@@ -86,6 +89,10 @@ def _programs(name: str) -> Iterator[str]:
 
 
 def _has_osdi(program: str) -> bool:
-    with contextlib.suppress(OSError):
-        return _OSDI_SYMBOL in Path(program).read_bytes()
-    return False
+    """Ask ngspice itself, since what is on the PATH may be a script that starts it."""
+    try:
+        run = subprocess.run([program, "-n", "-b"], input=_QUESTION, capture_output=True, timeout=_ANSWER_SECONDS)
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    version = re.search(rb"ngspice-(\d+)", run.stdout)
+    return version is not None and int(version[1]) >= _FIRST_WITH_OSDI and b"osdi: no such" not in run.stderr

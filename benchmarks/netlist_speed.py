@@ -3,17 +3,19 @@
     python benchmarks/netlist_speed.py [--channel MODEL.json]
 
 A pulse train drives port 1, and a diode clamps port 2. The models are made up, but for a stored channel. Times are
-the simulator's CPU seconds, start-up included; a run of under a second is the best of five. The device runs in VACASK,
-and in ngspice if one on the PATH has OSDI. Exits with 1 if it is slower than the subcircuit anywhere, or under
-30 times as fast on the channel. "Apart" is the largest difference of the two waveforms, from their time steps.
+wall seconds with the simulator's stock settings, start-up included; a run of under a second is the best of five.
+The device runs in VACASK, and in ngspice if one on the PATH has OSDI. Exits with 1 if it is slower than the subcircuit anywhere, or under
+100 times as fast on the channel. "Apart" is the largest difference of the two waveforms, from their time steps.
+The row with one pair of poles shows what the simulator itself costs on the channel's deck.
 """
 
 import argparse
 import os
-import resource
 import subprocess
 import sys
 import tempfile
+import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -25,10 +27,9 @@ from causalfit.testbench.simulation.selection import find_program
 
 STEPS_PER_EDGE = 20
 REPEATS = 5
-CHANNEL_GOAL = 30
+CHANNEL_GOAL = 100
 ARGUMENTS = {"ngspice": ("-nb", "-r", "out.raw"), "vacask": ("-qp",)}
-# ngspice's worker threads spin.
-ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1"}
+STOCK = {name: value for name, value in os.environ.items() if not name.startswith("OMP_")}
 
 
 def made_up(ports: int, order: int, rank: int | None = None) -> Model:
@@ -63,13 +64,13 @@ def deck(simulator: str, netlist: str, model: Model, edges: int, spacing: int, s
 
 
 def simulate(simulator, netlist, model, edges=500, spacing=5, steps_per_edge=STEPS_PER_EDGE):
-    """CPU seconds, and the rows (time, port 2's voltage)."""
+    """Wall seconds, and the rows (time, port 2's voltage)."""
     netlist.with_name("deck").write_text(deck(simulator, netlist.name, model, edges, spacing, steps_per_edge))
     command, times = [find_program(simulator, osdi=True) or simulator, *ARGUMENTS[simulator], "deck"], []
     while not times or (times[0] < 1 and len(times) < REPEATS):
-        before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        subprocess.run(command, cwd=netlist.parent, env=ONE_THREAD, check=True, capture_output=True)
-        times.append(sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before)
+        before = time.perf_counter()
+        subprocess.run(command, cwd=netlist.parent, env=STOCK, check=True, capture_output=True)
+        times.append(time.perf_counter() - before)
     body = netlist.with_name("out.raw").read_bytes().partition(b"Binary:\n")[2]
     return min(times), np.frombuffer(body).reshape(-1, 2)
 
@@ -116,6 +117,11 @@ def main() -> int:
         others = race("Small part", small, folder, edges=5000)
         others += race("Small part, free steps", small, folder, edges=200_000, spacing=200, steps_per_edge=None)
         on_channel = race("Channel", channel, folder)
+        race(
+            "Channel's deck, one pair of poles",
+            replace(made_up(channel.ports, 2), provenance=channel.provenance),
+            folder,
+        )
         others += race("32 ports", made_up(32, 20), folder, edges=50)
         others += race("32 ports, rank 2", made_up(32, 60, rank=2), folder, edges=50)
     return int(min(others, default=1) < 1 or min(on_channel, default=CHANNEL_GOAL) < CHANNEL_GOAL)

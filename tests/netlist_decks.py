@@ -1,9 +1,9 @@
 """One circuit, written as SPICE, run in ngspice or VACASK. These decks owe nothing to the product's.
 
-A line is `R|L|C name a b value`, `D name a b`, `X name nodes.. subcircuit [m=N]`, or `V name a b` followed by
-`dc V`, `ac V`, `sin AMPLITUDE HERTZ` or `pwl T V T V ..`, with no space after the letter.
-An analysis is the simulator's own line, or `op`, `dc SOURCE FROM TO STEP`, `ac PER_DECADE FROM TO` or
-`tran STEP STOP [LONGEST]`.
+A line is `R|L|C name a b value`, `D name a b`, `G name a b plus minus siemens`, `X name nodes.. subcircuit [m=N]`,
+or `V name a b` followed by `dc V`, `ac V`, `sin AMPLITUDE HERTZ` or `pwl T V T V ..`,
+with no space after the letter. An analysis is the simulator's own line, or `op`, `dc SOURCE FROM TO STEP`,
+`ac PER_DECADE FROM TO` or `tran STEP STOP [LONGEST]`.
 """
 
 import os
@@ -37,7 +37,7 @@ def emitted(folder, model, format, name="dut", **options):
     return path
 
 
-def simulate(simulator, netlist, circuit, analyses, probes, extra=()):
+def simulate(simulator, netlist, circuit, analyses, probes, extra=(), method="trap"):
     """A table for each analysis: its axis, but for `op`, and then the probed nodes. `extra` lines go in unchanged.
 
     "ngspice-osdi" is the newer ngspice, whatever the netlist.
@@ -47,10 +47,13 @@ def simulate(simulator, netlist, circuit, analyses, probes, extra=()):
     folder.mkdir()
     device = netlist.suffix == ".osdi"
     if simulator == "vacask":
-        command, deck = [program("vacask"), "-qp"], _vacask(f"{netlist}{'.inc' * device}", circuit, analyses, extra)
+        command, deck = (
+            [program("vacask"), "-qp"],
+            _vacask(f"{netlist}{'.inc' * device}", circuit, analyses, extra, method),
+        )
     else:
         command = [ngspice_with_osdi() if device or simulator == "ngspice-osdi" else program("ngspice"), "-nb"]
-        deck = _ngspice(f"{netlist}{'.sp' * device}", circuit, analyses, probes, extra)
+        deck = _ngspice(f"{netlist}{'.sp' * device}", circuit, analyses, probes, [*extra, f".options method={method}"])
     (folder / "deck").write_text("\n".join(["test", *deck, ""]))
     run = subprocess.run([*command, "deck"], cwd=folder, env=STOCK, capture_output=True, text=True, timeout=120)
     log = run.stdout + run.stderr
@@ -96,12 +99,13 @@ def _ngspice(netlist, circuit, analyses, probes, extra):
     return [*deck, "quit", ".endc", ".end"]
 
 
-def _vacask(netlist, circuit, analyses, extra):
+def _vacask(netlist, circuit, analyses, extra, method):
     kinds = {"R": "resistor", "L": "inductor", "C": "capacitor", "D": "diode"}
     deck = ["ground 0", *(f'load "{kind}.osdi"' for kind in kinds.values()), f'include "{netlist}"', *extra]
     deck += [
         *(f"model my_{letter} {kind}{' is=1e-14' * (letter == 'D')}" for letter, kind in kinds.items()),
         "model my_V vsource",
+        "model my_G vccs",
     ]
     for line in circuit:
         name, *fields = line.split()
@@ -109,6 +113,8 @@ def _vacask(netlist, circuit, analyses, extra):
         if letter == "X":
             copies = f" $mfactor={fields.pop()[2:]}" if "=" in fields[-1] else ""
             nodes, master = fields[:-1], fields[-1] + copies
+        elif letter == "G":
+            nodes, master = fields[:4], f"my_G gain={fields[4]}"
         elif letter == "V":
             settings = {
                 "dc": f"dc={rest[1]}",
@@ -120,7 +126,7 @@ def _vacask(netlist, circuit, analyses, extra):
         else:
             master = "my_D" if letter == "D" else f"my_{letter} {letter.lower()}={rest[0]}"
         deck.append(f"{name} ({' '.join(nodes)}) {master}")
-    deck += ["control", "abort always", 'options rawfile="binary"']
+    deck += ["control", "abort always", f'options rawfile="binary" tran_method="{method}"']
     forms = {
         "op": "op",
         "ac": 'ac mode="dec" points={} from={} to={}',

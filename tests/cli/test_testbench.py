@@ -153,7 +153,9 @@ def test_it_says_why_the_device_is_not_run(folder, only_programs, monkeypatch):
     (only_programs / "ngspice").write_text("#!/bin/sh\n")
     (only_programs / "ngspice").chmod(0o755)
     assert "not run in ngspice: none that was found has OSDI" in bench(folder, "--bench", "crosstalk").out
-    (only_programs / "ngspice").write_text("#!/bin/sh\n# OSDI_DESCRIPTOR_SIZE\n")
+    (only_programs / "ngspice").write_text("#!/bin/sh\necho ngspice-46; echo 'osdi: no such command' >&2\n")
+    assert "not run in ngspice: none that was found has OSDI" in bench(folder, "--bench", "crosstalk").out
+    (only_programs / "ngspice").write_text("#!/bin/sh\necho ngspice-46\n")
     monkeypatch.setenv("CC", "no-such-compiler")
     assert "the OSDI device is not run: CC names" in bench(folder, "--bench", "crosstalk").out
 

@@ -24,18 +24,22 @@ def barely_passive(model):
     return replace(model, residues=model.residues * (1 - MARGIN), constant=model.constant * (1 - MARGIN))
 
 
+NETLISTS = [("ngspice", "spice"), ("ngspice-osdi", "spice"), ("ngspice-osdi", "osdi")]
+NETLISTS += [("vacask", "vacask"), ("vacask", "osdi")]
+
+
 def series_inductor(henries, z0=50.0):
     rate = 2 * z0 / henries
     return Model(np.array([-rate]), -rate * np.array([[[1.0, -1], [-1, 1]]]), np.eye(2), z0)
 
 
-@pytest.mark.parametrize(("simulator", "format"), [("ngspice", "spice"), ("vacask", "vacask"), ("vacask", "osdi")])
+@pytest.mark.parametrize(("simulator", "format"), NETLISTS)
 def test_global_nets_stay_outside(tmp_path, simulator, format):
     model = replace(random_model(0), port_names=("VDD", "vss"))
     nets = ["VDD", "vss", "p1", "ref", "a_1", "b_1", "x_1", "y_1", "a1"]
     circuit = ["X1 a b 0 dut", "V1 s 0 dc 1", "R1 s a 50", "R2 b 0 50"]
     circuit += [f"Vg{number} {net} 0 dc 5" for number, net in enumerate(nets)]
-    declared = f"{'.' * (simulator == 'ngspice')}global {' '.join(nets)}"
+    declared = f"{'.' * (simulator != 'vacask')}global {' '.join(nets)}"
     netlist = emitted(tmp_path, model, format, reference="shared")
     (point,) = simulate(simulator, netlist, circuit, ["op"], ["a", "b"], [declared])
     assert point[0] == pytest.approx((model.evaluate(0)[0, :, 0].real + np.array([1, 0])) / 2)
@@ -60,10 +64,7 @@ def test_a_name_changes_only_in_the_language_that_reserves_it(word):
     assert f"\n.SUBCKT {word} cf_p1_{word}\n" in render(model, "spice")
 
 
-@pytest.mark.parametrize(
-    ("simulator", "format"),
-    [("ngspice", "spice"), ("ngspice", "pspice"), ("gnucap", "spice"), ("vacask", "vacask"), ("vacask", "osdi")],
-)
+@pytest.mark.parametrize(("simulator", "format"), [*NETLISTS, ("ngspice", "pspice"), ("gnucap", "spice")])
 def test_operating_points_with_blocked_and_floating_ports(tmp_path, simulator, format):
     def point(model, *circuit):
         netlist, circuit = emitted(tmp_path, barely_passive(model), format), ["V1 s 0 dc 3.3", *circuit]

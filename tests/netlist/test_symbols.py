@@ -1,6 +1,7 @@
 """Symbols and libraries, read by programs that are not ours."""
 
 import re
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from circuit_support import constant_model, netlisted_by_xschem, random_model
 from netlist_decks import emitted, simulate
-from support import missing
+from support import missing, program
 
 from causalfit.errors import InputError
 from causalfit.io.files import write_files
@@ -78,6 +79,35 @@ def test_kicad(tmp_path):
     assert_is_the_model(netlist, fields["Sim.Name"])
 
 
+def kicad_schematic(library_text, pins):
+    """The symbol `dut` at (100, 100) mm, with its pins on the nets n1, n2 and so on."""
+    definition = library_text[library_text.index('(symbol "dut"') : library_text.rindex(")")]
+    fields = re.findall(r'\(property "(Sim\.\w+)" ("[^"]*")', definition)
+    placed = "".join(f'(property "{key}" {value} (at 0 0 0))' for key, value in [("Reference", '"X1"'), *fields])
+    labels = "".join(f'(global_label "n{k}" (at {100 + x} {100 - y} 0))' for k, (_, x, y) in enumerate(pins, 1))
+    return f"""(kicad_sch (version 20230121) (generator test) (paper "A4")
+        (lib_symbols {definition.replace('"dut"', '"parts:dut"', 1)}) {labels}
+        (symbol (lib_id "parts:dut") (at 100 100 0) (unit 1) {placed}))"""
+
+
+def test_kicad_draws_and_netlists_the_symbol_and_ngspice_runs_it(tmp_path):
+    def kicad(*arguments):
+        environment = {"HOME": str(tmp_path), "PATH": "/usr/bin:/bin"}
+        subprocess.run([program("kicad-cli"), *arguments], cwd=tmp_path, env=environment, check=True, timeout=120)
+
+    symbols = emitted(tmp_path, MODEL, "kicad")
+    kicad("sym", "export", "svg", "-o", "drawn", symbols.name)
+    (drawing,) = (tmp_path / "drawn").iterdir()
+    assert all(f">{text}<" in drawing.read_text() for text in LABELS)
+
+    ((_, pins),) = kicad_symbols(symbols)
+    (tmp_path / "top.kicad_sch").write_text(kicad_schematic(symbols.read_text(), pins))
+    kicad("sch", "export", "netlist", "--format", "spice", "-o", "top.cir", "top.kicad_sch")
+    deck = tmp_path / "top.cir"
+    deck.write_text(re.sub(r"(?m)^\.(end|title)\b.*", "", deck.read_text()))
+    assert simulate("ngspice", deck, LOADS, ["op"], PROBES)[0][0] == pytest.approx(MATCHED)
+
+
 def test_xschem_netlists_two_instances_and_ngspice_runs_them(tmp_path):
     symbol = emitted(tmp_path / "My Parts", MODEL, "xschem")
     second = [f"R{net} {net} 0 50" for net in ("m1", "m2", "m3", "m4")]
@@ -135,6 +165,8 @@ def test_a_library_in_every_tool(tmp_path):
     assert_is_the_model(tmp_path / "acme" / symbol.get_library(), symbol.get_model())
 
     deck = netlisted_by_xschem(tmp_path, [tmp_path / "acme" / f"{name}.sym" for name in ("cap_3", "Cap")])
+    included = "".join(Path(name).read_text() for name in re.findall(r"(?m)^\.include '(.*)'", deck.read_text()))
+    assert sorted(re.findall(r"(?m)^\.SUBCKT (\w+)", included)) == ["Cap", "cap_3"]
     circuit, expected = [*LOADS, "R5 s m1 50"], pytest.approx([*MATCHED, 0.75])
     assert simulate("ngspice", deck, circuit, ["op"], [*PROBES, "m1"])[0][0] == expected
     for include in ("acme.inc", "acme.osdi.inc"):

@@ -16,7 +16,7 @@ from causalfit.testbench.simulation.simulators import SIMULATORS, TIMEOUT, Simul
 
 _FIRST_WITH_OSDI = 44  # The first ngspice that knows version 0.4 of the interface. A build may still leave it out.
 _QUESTION = b"question\n.control\nversion -s\nosdi\nquit\n.endc\n.end\n"
-_ANSWER_SECONDS = 20  # It takes hundredths, but far longer on a loaded machine with a network disk.
+_ANSWER_SECONDS = 5  # It takes hundredths, but far longer on a loaded machine with a network disk.
 
 
 def simulations(

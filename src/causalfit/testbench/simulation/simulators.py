@@ -103,8 +103,7 @@ class Simulation:
         return axis, volts
 
     def _execute(self, command: list[str], folder: Path) -> tuple[int, str]:
-        # ngspice's worker threads spin, which slows it many times over on a busy machine.
-        environment = os.environ | {"OMP_NUM_THREADS": "1", "OMP_THREAD_LIMIT": "1", "SPICE_ASCIIRAWFILE": "0"}
+        environment = os.environ | {"SPICE_ASCIIRAWFILE": "0"}
         log, deadline = folder / "log", time.monotonic() + self._timeout
         with log.open("wb") as stream:
             process = subprocess.Popen(

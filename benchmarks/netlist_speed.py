@@ -4,8 +4,9 @@
 
 A pulse train drives port 1, and a diode clamps port 2. The models are made up, but for a stored channel. Times are
 wall seconds with the simulator's stock settings, start-up included; a run of under a second is the best of five.
-The device runs in VACASK, and in ngspice if one on the PATH has OSDI. Exits with 1 if it is slower than the subcircuit anywhere, or under
-100 times as fast on the channel. "Apart" is the largest difference of the two waveforms, from their time steps.
+The device runs in VACASK, and in ngspice if one on the PATH has OSDI. Exits with 1 if it is slower than the subcircuit
+anywhere, or under 100 times as fast on the channel. "Apart" is the largest difference of the two waveforms, from
+their time steps.
 The row with one pair of poles shows what the simulator itself costs on the channel's deck.
 """
 

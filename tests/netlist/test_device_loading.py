@@ -93,7 +93,8 @@ int main(int argc, char **argv)
     race first = { 0 }, second = { 0 };
     openmp.threads = threads, openmp.set_threads = set_threads, openmp.seconds = seconds;
     take_charge(&first), take_charge(&second);
-    for (int load = 0; load < 20000; load++) now += atof(argv[1 + (count > 1)]), count_load(&first), count_load(&second);
+    for (int load = 0; load < 20000; load++)
+        now += atof(argv[1 + (count > 1)]), count_load(&first), count_load(&second);
     printf("%g", now / 20000);
 }
 """

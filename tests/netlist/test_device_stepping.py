@@ -135,7 +135,7 @@ def test_a_long_lossy_channel_is_not_dispersed(run, method):
 def test_steps_that_overfill_a_lines_record_lose_nothing(run):
     circuit = [f"V1 s 0 {STEP}", "R1 s a 20", "X1 a b line", "R2 b 0 200"]
     rows = run(circuit, 5e-13, 3.5e-8)
-    assert 1e-8 / 5e-13 > 2 * device_of(PARTS["line"]).records
+    assert 2 * device_of(PARTS["line"]).records < 1e-8 / 5e-13
     true = bounces(rows[:, 0], lambda time: np.clip(time / 1e-9 - 1, 0, 1), 1e-8, 20, 200)[:, 1]
     assert abs(rows[:, 1] - true).max() < 2e-3
 

@@ -62,7 +62,7 @@ def test_a_refused_part_is_left_out_and_listed_and_its_earlier_symbol_set_aside(
     assert run.status == 2
     assert "left out: vendor/C 100n.s2p (refused)\n  left out: vendor/empty.s2p (error)" in run.out
     assert subcircuits("build/acme.lib") == ["pad_C_1", "port_S"]
-    assert [path.name for path in Path("build/acme").glob("C_*")] == ["C_100n.sym.stale"]
+    assert {path.name for path in Path("build/acme").glob("C_*")} == {"C_100n.sym.stale", "C_100n.sp.stale"}
     listing = strict_loads(Path("build/acme.library.json").read_text())
     assert [one["part"] for one in listing["left_out"]] == ["C 100n", "empty"]
 

@@ -12,8 +12,9 @@ from typing import TYPE_CHECKING, Any
 from causalfit import causality
 from causalfit.core.samples import Samples
 from causalfit.errors import GateError, InputError
-from causalfit.io.reading import ReadOptions, read_data, read_samples
+from causalfit.io.reading import ReadOptions, read_data
 from causalfit.options import Filling, ModelOptions
+from causalfit.preparing.steps import Preparation, opened, prepared
 from causalfit.quality import completeness
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from causalfit.results import ModelResult
 
     Source: TypeAlias = skrf.Network | str | os.PathLike[str]
+    Loads: TypeAlias = str | Sequence[str] | Mapping[int | str, Source | float]
 
 
 def read(
@@ -35,13 +37,20 @@ def read(
     units: str | None = None,
     columns: str | None = None,
     z0: float | None = None,
+    mode_order: str | None = None,
+    merge: Source | Sequence[Source] | None = None,
+    terminate: Loads | None = None,
 ) -> skrf.Network:
-    """A Touchstone, CITIfile or MDIF file, or a table, as a network on the file's own references.
+    """A Touchstone, CITIfile, MDIF or MDM file, or a table, as a network on the file's own references.
 
     `select` picks one of several blocks, as `{"Vce": 2}` or `"Vce=2"`. `units`, `columns` and `z0` say what a table
-    leaves open. Anything mended is a warning.
+    leaves open. `mode_order`, `merge` and `terminate` prepare the data, on real references. Anything mended is a
+    warning.
     """
-    data = read_data(path, ReadOptions(select, units, columns, z0))  # type: ignore[arg-type]
+    reading, steps = ReadOptions(select, units, columns, z0), Preparation.of(mode_order, merge, terminate)  # type: ignore[arg-type]
+    if any(vars(steps).values()):
+        return _samples(path, reading, steps).to_network()
+    data = read_data(path, reading)
     _warn(path, data.notes)
     return data.to_network()
 
@@ -54,12 +63,17 @@ def check(
     parameter: causality.Parameter = "S",
     bound: float | None = None,
     complete: Filling | None = None,
+    mode_order: str | None = None,
+    merge: Source | Sequence[Source] | None = None,
+    terminate: Loads | None = None,
 ) -> causality.CheckResult:
     """Certify causality, entry by entry. `bound` limits the response's size outside the band.
 
     Entries that were never measured are a warning; `complete` fills them.
     """
-    given = _samples(source)
+    given = _samples(
+        source, steps=Preparation.of(mode_order, merge, terminate), options=ModelOptions(complete=complete)
+    )
     completion = completeness.complete(given, complete)
     _warn(given.source, (*completion.samples.notes[len(given.notes) :], *completion.failures, *completion.warnings))
     return causality.check(completion.samples, tolerance=tolerance, method=method, parameter=parameter, bound=bound)
@@ -79,18 +93,19 @@ def enforce(
 
 
 def build_model(source: Source, *, dc: Source | None = None, **options: Any) -> ModelResult:
-    """Check, repair, fit and passivate. `options` are the fields of `ModelOptions`, and for a path those of `read`.
+    """Check, repair, fit and passivate. `options` are the fields of `ModelOptions`, and those of `read`.
 
     A failed gate raises `GateError`, whose `result` holds what was measured; `force=True` returns it instead.
     """
     from causalfit.pipeline import run
 
     reading = ReadOptions(**{item.name: options.pop(item.name) for item in fields(ReadOptions) if item.name in options})
+    steps = Preparation.of(**{item.name: options.pop(item.name, None) for item in fields(Preparation)})
     if unknown := options.keys() - {field.name for field in fields(ModelOptions)}:
         raise InputError(f"unknown option {', '.join(sorted(unknown))}")
     chosen = ModelOptions(**options)
-    given = _samples(source, reading)
-    result = run(given, chosen, dc=None if dc is None else _samples(dc, replace(reading, select=())))
+    given, at_dc = _samples(source, reading, steps, chosen), (replace(reading, select=()), replace(steps, merge=()))
+    result = run(given, chosen, dc=None if dc is None else _samples(dc, *at_dc))
     _warn(given.source, result.samples.notes[len(given.notes) :])
     if result.failures and not chosen.force:
         name = f"{result.samples.source}: " if result.samples.source else ""
@@ -115,14 +130,16 @@ def emit(
     return render(reconfirmed(model), format, NetlistOptions(name, reference, thermal_noise, folder))
 
 
-def _samples(source: Source, reading: ReadOptions | None = None) -> Samples:
-    if isinstance(source, str | os.PathLike):
-        samples = read_samples(source, reading or ReadOptions())
-        _warn(source, samples.notes, stacklevel=4)
-        return samples
-    if not all(hasattr(source, name) for name in ("f", "s", "z0")):
-        raise InputError(f"expected a skrf.Network or a path, not {type(source).__name__}")
-    return Samples.from_network(source)
+def _samples(
+    source: Source,
+    reading: ReadOptions | None = None,
+    steps: Preparation | None = None,
+    options: ModelOptions | None = None,
+) -> Samples:
+    given = opened(source, reading := reading or ReadOptions())
+    samples = prepared(given, steps or Preparation(), reading, options or ModelOptions())
+    _warn(samples.source, samples.notes[len(given.notes) * isinstance(given, Samples) :], stacklevel=4)
+    return samples
 
 
 def _warn(path: str | os.PathLike[str], notes: tuple[str, ...], stacklevel: int = 3) -> None:

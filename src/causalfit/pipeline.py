@@ -108,6 +108,7 @@ def _provenance(result: ModelResult, task: FitTask, fitted: Fit, accuracy: Accur
         source=PurePath(raw.source).name,
         sha256=raw.sha256,
         causalfit=__version__,
+        prepared="; ".join(raw.prepared) or None,
         options=result.options.to_dict(),
         verdict=result.check.verdict,
         repaired=result.repair is not None,

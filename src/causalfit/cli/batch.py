@@ -25,7 +25,7 @@ from causalfit.report.text import one_line
 
 Files = Annotated[
     list[str],
-    typer.Argument(metavar="FILE...", help="Touchstone, CITIfile or MDIF files, tables, or folders to search."),
+    typer.Argument(metavar="FILE...", help="Touchstone, CITIfile, MDIF or MDM files, tables, or folders to search."),
 ]
 Config = Annotated[Path | None, typer.Option(metavar="FILE", help=f"Settings; by default ./{FILE_NAME}. Flags win.")]
 Jobs = Annotated[
@@ -100,7 +100,7 @@ def run_and_report(
         from causalfit.report.html import index_page
 
         reports[index] = index_page(outcomes, folder.relative_to(index.parent))
-    write_files(reports, [Path(task.file) for task in tasks])
+    write_files(reports, [path for task in tasks for path in (Path(task.file), *task.settings.files)])
     if (written := sum(len(outcome.outputs) for outcome in outcomes)) and len(outcomes) > 1 and not as_json:
         say(f"wrote {written} files in {folder}" + (f"; start at {index}" if index else ""))
     for line in finish(outcomes) if finish else ():

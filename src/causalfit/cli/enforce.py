@@ -11,7 +11,7 @@ from causalfit.cli.common import Json
 from causalfit.cli.console import say, say_json, warn
 from causalfit.cli.flags import with_settings
 from causalfit.core.units import entry_name
-from causalfit.errors import GateError
+from causalfit.errors import GateError, InputError
 from causalfit.flow.loading import DATA_KEYS
 from causalfit.flow.settings import settings_from_flags
 from causalfit.options import ModelOptions
@@ -39,15 +39,15 @@ def command(
     """Repair the causality of a file, and certify the result."""
     from causalfit.causality import enforce
     from causalfit.causality.sweep import FEWEST_POINTS
-    from causalfit.core.ports import select_ports
     from causalfit.io.reading import read_data
     from causalfit.io.touchstone import write_touchstone
+    from causalfit.preparing.steps import prepared
     from causalfit.quality.completeness import complete
     from causalfit.version import __version__
 
     settings = settings_from_flags(flags)
-    data, ports = read_data(file, settings.reading), settings.ports
-    samples = select_ports(data.to_samples(), ports) if ports else data.to_samples()
+    data, altered = read_data(file, settings.reading), settings.ports or any(vars(settings.preparing).values())
+    samples = prepared(data, settings.preparing, settings.reading, settings.model, settings.ports)
     samples.require_points(FEWEST_POINTS, "a repair")
     # A repair would turn padding into numbers that no later check could tell from data.
     completion = complete(samples, settings.model.complete)
@@ -58,8 +58,14 @@ def command(
     done = "; ".join(
         [*completion.warnings, *repair.undone, f"method {method}", f"largest RMS change {repair.largest_change:.3g}"]
     )
-    comments = [*(data.comments if ports else ()), f"causalfit {__version__} enforce: {done}"]
-    write_touchstone(repair.samples, output, comments=comments, like=None if ports else data)
+    comments = [
+        *(data.comments if altered and not settings.preparing.mode_order else ()),
+        *samples.prepared,
+        f"causalfit {__version__} enforce: {done}",
+    ]
+    if output.resolve() in {path.resolve() for path in settings.files}:
+        raise InputError("this is an input, and is never overwritten; choose another output", output)
+    write_touchstone(repair.samples, output, comments=comments, like=None if altered else data)
     for note in (*samples.notes, *completion.warnings, *repair.notes):
         warn(f"{file}: {note}")
     if as_json:

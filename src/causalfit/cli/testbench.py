@@ -13,7 +13,7 @@ from causalfit.cli.console import say, say_json, warn
 from causalfit.cli.flags import with_settings
 from causalfit.cli.progress import progress_bar
 from causalfit.errors import GateError, InputError, SimulatorError
-from causalfit.flow.loading import DATA_KEYS, load_as_modelled, split_address
+from causalfit.flow.loading import DATA_KEYS, load_samples, load_solution, settings_as_modelled, split_address
 
 if TYPE_CHECKING:
     from causalfit.core.model import Model
@@ -103,18 +103,19 @@ def _data(
 
     from causalfit.core.model import stated
     from causalfit.core.units import frequency_band
+    from causalfit.quality.completeness import complete
     from causalfit.testbench.runner import in_band_of
 
     made = stated(model)
-    samples = load_as_modelled(file, made, flags)
+    settings = settings_as_modelled(file, made, flags)
+    samples = complete(load_samples(file, settings), settings.model.complete).samples
     for note in samples.notes:
         warn(f"{file}: {note}")
     if made.sha256 not in (None, "", samples.sha256):
         warn(f"{model_path} was not made from this version of {file}")
     if made.band and len(in_band_of(model, samples).f) < len(samples.f):
         warn(f"{file} is compared only within the band that the model was fitted over, {frequency_band(*made.band)}")
-    whole = replace(made, reading={**(made.reading or {}), "select": ()}, options=None)
-    return samples, load_as_modelled(dc, whole, flags | {"select": None, "complete": None}) if dc else None
+    return samples, load_solution(replace(settings, dc=dc))
 
 
 def _simulations(

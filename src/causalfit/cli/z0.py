@@ -77,8 +77,11 @@ def _read(file: Path, settings: Settings) -> PhaseTable:
     from causalfit.quality.completeness import complete
 
     if file.suffix.lower() in TABLE_ENDINGS and not is_data_file(file, fewest_ports=2) and not settings.reading.columns:
-        if settings.ports:
-            raise InputError("--ports applies to network data, and this is a table of phase", file)
+        if settings.ports or any(vars(settings.preparing).values()):
+            raise InputError(
+                "--ports, --terminate, --merge and --mode-order apply to network data, and this is a table of phase",
+                file,
+            )
         return read_phase_table(file, settings.reading)
     completion = complete(load_samples(file, settings), settings.model.complete)
     if completion.failures:

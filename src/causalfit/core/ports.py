@@ -14,6 +14,7 @@ from causalfit.core.samples import Samples
 from causalfit.errors import InputError
 
 _NUMBERS = re.compile(r"([0-9]{1,9})(?:\s*-\s*([0-9]{1,9}))?")
+_MODE = re.compile(r"([DC])([0-9]{1,9}),([0-9]{1,9})|(S)([0-9]{1,9})")
 
 
 @dataclass(frozen=True)
@@ -27,19 +28,41 @@ class PortMode:
         return self.kind + ",".join(str(port + 1) for port in self.ports)
 
 
-def select_ports(samples: Samples, selection: str) -> Samples:
-    """The ports of a list such as "3,1" or "1-4,9", in that order. The others end in their references."""
+def parse_modes(order: str, ports: int, where: str, source: str = "", line: int | None = None) -> tuple[PortMode, ...]:
+    """Touchstone 2's mixed-mode order. Each port is single-ended, or in one pair that has both its modes."""
+    modes = []
+    for word in re.sub(r"\s*,\s*", ",", order.upper()).split():
+        if not (match := _MODE.fullmatch(word.strip(",;"))):
+            raise InputError(f"{where} has {word[:40]!r}; entries read D1,2 or C1,2 or S3", source or None, line)
+        kind, *numbers = filter(None, match.groups())
+        modes.append(PortMode(kind, tuple(int(number) - 1 for number in numbers)))
+    differential, common = (sorted(sorted(mode.ports) for mode in modes if mode.kind == kind) for kind in "DC")
+    covered = sorted(port for mode in modes if mode.kind != "C" for port in mode.ports)
+    if differential != common or covered != list(range(ports)):
+        cause = f"{where} must name each of the {ports} ports once: alone (S), or in a pair with D and C"
+        raise InputError(cause, source or None, line)
+    return tuple(modes)
+
+
+def listed_ports(samples: Samples, selection: str) -> list[int]:
+    """The zero-based ports of a list such as "3,1" or "1-4,9", in that order."""
     chosen: list[int] = []
     for item in selection.split(","):
         first, *last = _ports_in(item, samples, "a port or a range of ports, as in 3,1 or 1-4")
         end = last[0] if last else first
         chosen += range(first, end + 1) if first <= end else range(first, end - 1, -1)
     _require_distinct(chosen, samples)
+    return chosen
+
+
+def select_ports(samples: Samples, selection: str) -> Samples:
+    """The listed ports. The others end in their references."""
+    chosen = listed_ports(samples, selection)
     if chosen == list(range(samples.ports)):
         return samples
     note = f"using ports {','.join(str(port + 1) for port in chosen)} of {samples.ports}, renumbered from 1"
     if len(chosen) < samples.ports:
-        note += "; the others end in their reference resistances"
+        note += "; the others end in their reference resistances, and --terminate gives them other loads"
     if samples.noise:
         note += "; the noise data holds only for ports 1,2, and is left out"
     index = np.array(chosen)

@@ -54,6 +54,7 @@ class Provenance:
     reading: Mapping[str, Any] | None = _origin(_table)
     block: str | None = _origin(_text)
     ports: str | None = _origin(_text)
+    prepared: str | None = _origin(_text)
     band: tuple[float, float] | None = _origin(_band)
     verdict: str | None = _origin(_text)
     repaired: bool | None = _origin(_truth)

@@ -48,7 +48,7 @@ def renormalise_error(error: Real, renormalised: Complex, old: Real, new: Real) 
 
 def propagated(left: Complex, error: Real, right: Complex) -> Real:
     """The RMS of each entry of `left` E `right`, where the entries of E are independent with RMS `error`."""
-    variance = np.square(error, dtype=float) * np.ones(left.shape[-2:])
+    variance = np.square(error, dtype=float) * np.ones((left.shape[-1], right.shape[-2]))
     return np.asarray(np.sqrt(abs(left) ** 2 @ variance @ abs(right) ** 2))
 
 

@@ -81,7 +81,8 @@ class Samples:
     `source` is the path as the user gave it, `sha256` that file's hash, and `notes` says what was
     mended or converted on the way in. `noise` is a two-port's noise block. `rounding` broadcasts to the shape of `s`,
     and is the RMS error that the file's written digits leave in each value; it is None where that is unknown.
-    `absent` (P, P) marks any entries that the file did not give, which are zero.
+    `absent` (P, P) marks any entries that the file did not give, which are zero. `prepared` says what the user
+    had done to the data, such as ending ports in loads.
     """
 
     f: Real
@@ -94,6 +95,7 @@ class Samples:
     noise: NoiseParameters | None = None
     rounding: Real | None = None
     absent: Mask | None = None
+    prepared: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         f, s = frozen(self.f, float), frozen(self.s, complex)

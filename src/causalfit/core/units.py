@@ -2,7 +2,10 @@
 
 import math
 
-_PREFIXES = "afpnum kMGT"
+_WRITTEN_PREFIXES = "afpnum kMGT"
+PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12}
+PREFIXES |= {"femto": 1e-15, "pico": 1e-12, "nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "kilo": 1e3, "mega": 1e6}
+PREFIXES |= {"giga": 1e9, "K": 1e3, "U": 1e-6, "N": 1e-9, "P": 1e-12, "meg": 1e6, "µ": 1e-6, "μ": 1e-6}
 _MOST_DIGITS = 14
 MOST_LISTED = 4  # things that a sentence names, before it counts them instead
 
@@ -13,7 +16,7 @@ def engineering(value: float, unit: str, digits: int = 3) -> str:
         return f"{value:g} {unit}"
     value = float(f"{value:.{digits}g}")
     step = min(max(math.floor(math.log10(abs(value)) / 3), -6), 4)
-    return f"{value / 1e3**step:.{max(digits, 3)}g} {_PREFIXES[step + 6].strip()}{unit}"
+    return f"{value / 1e3**step:.{max(digits, 3)}g} {_WRITTEN_PREFIXES[step + 6].strip()}{unit}"
 
 
 def entry_name(row: int, column: int, parameter: str = "S") -> str:

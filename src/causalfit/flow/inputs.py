@@ -32,10 +32,17 @@ def gather_inputs(
 ) -> list[Input]:
     """Every network that the arguments name, with its settings and a stem of its own. `tidy` respells a stem."""
     found: dict[tuple[str, DataBlock], Settings] = {}
-    for file, name in map(split_address, find_inputs(arguments, outputs)):
-        settings = configuration.settings_for(file)
+    given = {one: configuration.settings_for(split_address(one)[0]) for one in find_inputs(arguments, outputs)}
+    # A load or a second sweep that a search finds is part of another input, and no input itself.
+    parts = {path.resolve() for settings in given.values() for path in settings.preparing.files}
+    for address, settings in given.items():
+        file, name = split_address(address)
+        if address not in arguments and Path(file).resolve() in parts:
+            continue
         for block in chosen_blocks(file, name, settings.reading):
             found[file, block] = replace(settings, reading=replace(settings.reading, select=block.select))
+    if not found:
+        raise InputError("every file here is a load or a sweep to merge; name the main one", arguments[0])
     files = list(dict.fromkeys(file for file, _ in found))
     stems = dict(zip(files, output_stems(files, tidy), strict=True))
     taken = {stem.casefold() for stem in stems.values()}
@@ -57,7 +64,7 @@ def find_inputs(arguments: Sequence[str], outputs: Path | None = None) -> list[s
         files = list(_search(argument, outputs)) if Path(argument).is_dir() else [argument]
         if not files:
             raise InputError(
-                "this folder holds no Touchstone, CITIfile or MDIF file, and no table of network data", argument
+                "this folder holds no Touchstone, CITIfile, MDIF or MDM file, and no table of network data", argument
             )
         for file in files:
             # Links to one file under two names are two inputs, as each has its own outputs and settings.

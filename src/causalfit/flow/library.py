@@ -54,7 +54,10 @@ class Library:
             "left_out": [{"part": stem, "file": one.file, "failures": one.failures} for stem, one in left_out.items()],
             "outputs": list(files),
         }
-        listing, inputs = folder / f"{name}.library.json", [Path(task.file) for task in self.tasks]
+        listing, inputs = (
+            folder / f"{name}.library.json",
+            [path for task in self.tasks for path in (Path(task.file), *task.settings.files)],
+        )
         own = re.compile(rf"{re.escape(name)}(\.|_qucs\.|/)[^/\\]+")
         rename_stale(folder, set(filter(own.fullmatch, listed_outputs(listing))) - set(files), inputs)
         write_files({listing: strict_json(record)} | {folder / file: text for file, text in files.items()}, inputs)

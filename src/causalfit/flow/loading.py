@@ -5,19 +5,20 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from causalfit.core.samples import Samples
 from causalfit.core.setting import declared
 from causalfit.errors import InputError
 from causalfit.flow.settings import Settings, settings_from_flags
-from causalfit.io.reading import DataBlock, ReadOptions, list_blocks, read_samples
-from causalfit.quality.completeness import complete
+from causalfit.io.reading import DataBlock, ReadOptions, list_blocks, read_data
+from causalfit.preparing.steps import Preparation, prepared
 
 if TYPE_CHECKING:
     from causalfit.core.provenance import Provenance
 
-DATA_KEYS = ("ports", *(one.key for one in declared(ReadOptions)))
+DATA_KEYS = ("ports", *(one.key for holder in (ReadOptions, Preparation) for one in declared(holder)))
 BLOCK_MARK = "#"
 
 
@@ -39,20 +40,23 @@ def chosen_blocks(file: str, name: str | None, options: ReadOptions) -> tuple[Da
 
 
 def load_samples(address: str | os.PathLike[str], settings: Settings) -> Samples:
-    """The chosen ports of a file, or of FILE#BLOCK."""
+    """A file, or FILE#BLOCK, read and prepared."""
     (file, name), options = split_address(os.fspath(address)), settings.reading
     if name is not None:
         options = replace(options, select=chosen_blocks(file, name, options)[0].select)
-    samples = read_samples(file, options)
-    if settings.ports is None:
-        return samples
-    from causalfit.core.ports import select_ports
-
-    return select_ports(samples, settings.ports)
+    return prepared(read_data(file, options), settings.preparing, options, settings.model, settings.ports)
 
 
-def load_as_modelled(address: str | os.PathLike[str], made: Provenance, flags: Mapping[str, Any]) -> Samples:
-    """The samples as they were read for a model, but for what the flags change."""
-    recorded = {**(made.reading or {}), "ports": made.ports, "complete": made.option("complete")}
-    settings = settings_from_flags(recorded | {key: value for key, value in flags.items() if value})
-    return complete(load_samples(address, settings), settings.model.complete).samples
+def load_solution(settings: Settings) -> Samples | None:
+    """The DC solution, with the data's ports and loads."""
+    alone = replace(settings, reading=replace(settings.reading, select=()), model=replace(settings.model, fmin=None))
+    return (
+        load_samples(settings.dc, replace(alone, preparing=replace(alone.preparing, merge=()))) if settings.dc else None
+    )
+
+
+def settings_as_modelled(address: Path, made: Provenance, flags: Mapping[str, Any]) -> Settings:
+    """How the data was read for a model, but for what the flags change."""
+    options = {key: made.option(key) for key in ("complete", "fmin", "fmax")}
+    recorded = {**(made.reading or {}), "ports": made.ports, **options}
+    return settings_from_flags({key: value for key, value in flags.items() if value}, recorded, address.parent)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from causalfit import netlist, pipeline, quality
 from causalfit.core.arrays import Progress
 from causalfit.core.model import Model, restated
-from causalfit.flow.loading import load_samples
+from causalfit.flow.loading import load_solution
 from causalfit.flow.settings import Settings
 from causalfit.flow.task import Task
 from causalfit.io.model_file import format_model
@@ -32,9 +32,7 @@ def formats_of(settings: Settings) -> list[str]:
 def model_file(task: Task, progress: Progress) -> Outcome:
     settings = task.settings
     samples = task.read()
-    whole = replace(settings, reading=replace(settings.reading, select=()))
-    dc = load_samples(settings.dc, whole) if settings.dc else None
-    result = pipeline.run(samples, settings.model, dc=dc, progress=progress)
+    result = pipeline.run(samples, settings.model, dc=load_solution(settings), progress=progress)
     figures = quality.measure(result.samples)
     failed = tuple(dict.fromkeys(result.failures + _own_failures(settings, result, figures)))
     model = result.model if settings.model.force or not failed else None
@@ -75,10 +73,11 @@ def _own_failures(settings: Settings, result: ModelResult, figures: quality.Data
 
 
 def _products(task: Task, model: Model, failed: tuple[str, ...]) -> dict[str, str | bytes]:
+    reading = {**vars(task.settings.reading), **task.settings.preparing.recorded((task.origin / task.file).parent)}
     model = restated(
         model,
         ports=task.settings.ports,
-        reading={key: value for key, value in vars(task.settings.reading).items() if value} or None,
+        reading={key: value for key, value in reading.items() if value} or None,
         block=task.block.name or None,
         failed_gates="; ".join(failed) or None,
     )

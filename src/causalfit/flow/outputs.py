@@ -29,7 +29,7 @@ def require_writable(folder: Path) -> None:
 def save(task: Task, outcome: Outcome) -> Outcome:
     """Write the outcome's files, and add what was done to its facts. Without files, the folder stays as it was."""
     folder, facts, warnings = task.folder, dict(outcome.facts), outcome.warnings
-    inputs = [Path(task.file), *([task.settings.dc] if task.settings.dc else [])]
+    inputs = [Path(task.file), *task.settings.files]
     if not outcome.files:
         if task.command == "model" and os.path.lexists(netlist := folder / f"{task.stem}.sp"):
             warnings += (f"{netlist} is from an earlier run",)

@@ -51,7 +51,7 @@ def _state(one: Input) -> bytes:
     file, settings = one.file, one.settings
     if "\n" in file:
         raise InputError("make cannot take a name with a line break; rename the file", repr(file))
-    paths = [Path(file), *([settings.dc] if settings.dc else [])]
+    paths = [Path(file), *settings.files]
     paths += sorted(settings.templates.rglob("*.j2")) if settings.templates else []
     stamps = [(path.stat().st_size, path.stat().st_mtime_ns) if path.exists() else None for path in paths]
     argument = f"./{file}" if file.startswith("-") else file

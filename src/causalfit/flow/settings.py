@@ -18,6 +18,7 @@ from causalfit.flow.values import convert
 from causalfit.io.read_options import ReadOptions
 from causalfit.io.toml_file import TomlFile, read_toml
 from causalfit.options import Gates, ModelOptions
+from causalfit.preparing.steps import Preparation
 
 FILE_NAME = "causalfit.toml"
 
@@ -39,10 +40,11 @@ class Settings:
     model: ModelOptions = field(default_factory=ModelOptions)
     gates: Gates = field(default_factory=Gates)
     reading: ReadOptions = field(default_factory=ReadOptions)
+    preparing: Preparation = field(default_factory=Preparation)
     ports: str | None = setting(
         None,
         "data",
-        "Keep these ports, in this order. The others end in their references.",
+        "Keep these ports, in this order. The others end in their references, or as terminate says.",
         metavar="LIST",
         example="3,1",
     )
@@ -97,13 +99,18 @@ class Settings:
             check_paths(self.model.dc_paths)
 
     @property
+    def files(self) -> list[Path]:
+        """The data files that these settings name."""
+        return [*filter(None, [self.dc]), *self.preparing.files]
+
+    @property
     def shows_ieee370(self) -> bool:
         """The scores need scikit-rf, which is slow to import, so they are computed on request."""
         gated = (limit is not None for name, limit in vars(self.gates).items() if "ieee370" in name)
         return self.ieee370 or any(gated)
 
 
-_GROUPS = {"model": ModelOptions, "gates": Gates, "reading": ReadOptions}
+_GROUPS = {"model": ModelOptions, "gates": Gates, "reading": ReadOptions, "preparing": Preparation}
 
 
 @cache
@@ -113,12 +120,12 @@ def all_settings() -> dict[str, Setting]:
     return {one.key: one for one in sorted(found, key=lambda one: get_args(Section).index(one.section))}
 
 
-def settings_from_flags(flags: Mapping[str, Any]) -> Settings:
-    """For a command that reads no settings file."""
-    return _assemble(_given(flags))
+def settings_from_flags(flags: Mapping[str, Any], recorded: Mapping[str, Any] = {}, folder: Path = Path()) -> Settings:
+    """For a command that reads no settings file. Flags win over `recorded` values, whose paths start at `folder`."""
+    return _assemble(_given(recorded, folder) | _given(flags))
 
 
-def _given(flags: Mapping[str, Any]) -> dict[str, Any]:
+def _given(flags: Mapping[str, Any], folder: Path = Path()) -> dict[str, Any]:
     values = {}
     for key, one in all_settings().items():
         switched = [choice for choice in one.switches if flags.get(choice)]
@@ -126,7 +133,7 @@ def _given(flags: Mapping[str, Any]) -> dict[str, Any]:
             raise InputError(f"give --{switched[0]} or --{switched[1]}, not both")
         value = switched[0] if switched else flags.get(key)
         if value not in (None, (), []):
-            values[key] = convert(one, value, Path.cwd())
+            values[key] = convert(one, value, folder.absolute())
     return values
 
 

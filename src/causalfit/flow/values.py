@@ -3,10 +3,11 @@
 import json
 import re
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 from causalfit.core.setting import Hertz, Setting
 from causalfit.errors import InputError
+from causalfit.preparing.loads import PortLoad, parse_loads
 
 _FREQUENCY = re.compile(r"([0-9]+\.?[0-9]*|\.[0-9]+)(?:e([+-]?[0-9]{1,3}))?\s*([kmgt]?)(?:hz)?", re.IGNORECASE)
 _EXPECTED: dict[Any, str] = {
@@ -17,6 +18,7 @@ _EXPECTED: dict[Any, str] = {
     Path: "a path in quotes",
     Hertz: "a frequency, such as 2.5e9 or '2.5GHz'",
     tuple[str, ...]: "text, or a list of texts",
+    tuple[Path, ...]: "a path in quotes, or a list of them",
 }
 
 
@@ -45,8 +47,10 @@ def _as_kind(key: str, value: Any, kind: Any, folder: Path) -> Any:
         return float(f"{digits}e{int(exponent or 0) + 3 * ' kmgt'.index(prefix.lower() or ' ')}")
     if kind is Path and isinstance(value, str | Path):
         return folder / Path(value).expanduser()
+    if kind == tuple[PortLoad, ...]:
+        return parse_loads(value, folder)
     if get_origin(kind) is tuple:
         items = value if isinstance(value, list | tuple) else [value]
         if all(isinstance(item, str) for item in items):
-            return tuple(items)
+            return tuple(_as_kind(key, item, get_args(kind)[0], folder) for item in items)
     raise InputError(f"{key} must be {_EXPECTED[kind]}, not {value!r}")

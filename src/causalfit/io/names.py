@@ -7,7 +7,7 @@ from pathlib import PurePath
 TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".dat")
 _TOUCHSTONE = r"[syzgh](\d+|n)p|ts"
 _TOUCHSTONE_ENDING = re.compile(rf"\.({_TOUCHSTONE})(\.txt)?(\.gz)?$", re.IGNORECASE)
-_DATA_ENDING = re.compile(rf"\.({_TOUCHSTONE}|cti|citi?|mdi?f)(\.txt)?(\.gz)?$", re.IGNORECASE)
+_DATA_ENDING = re.compile(rf"\.({_TOUCHSTONE}|cti|citi?|mdi?f|mdm)(\.txt)?(\.gz)?$", re.IGNORECASE)
 
 
 def has_data_ending(name: str) -> bool:

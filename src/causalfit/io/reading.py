@@ -15,6 +15,7 @@ from causalfit.errors import InputError
 from causalfit.io.exports.blocks import DataBlock, choose_blocks, only_block
 from causalfit.io.exports.citi import citi_blocks
 from causalfit.io.exports.mdif import mdif_blocks
+from causalfit.io.exports.mdm import mdm_blocks
 from causalfit.io.exports.table import find_table, table_blocks, unusable_table
 from causalfit.io.exports.traces import TraceSet
 from causalfit.io.names import TABLE_ENDINGS, has_data_ending, has_touchstone_ending, ports_in_name
@@ -28,7 +29,7 @@ from causalfit.io.touchstone.reader import parse_touchstone
 
 __all__ = ["DataBlock", "NetworkData", "ReadOptions", "is_data_file", "list_blocks", "read_data", "read_samples"]
 
-FileFormat = Literal["touchstone", "citi", "mdif", "table"]
+FileFormat = Literal["touchstone", "citi", "mdif", "mdm", "table"]
 Pieces = Iterator[tuple[bytes, int]]
 
 _NO_OPTIONS = ReadOptions()
@@ -36,6 +37,7 @@ _HEAD_BYTES = 2**16  # Holds any instrument's preamble, the headings and some ro
 _KEYWORD = re.compile(r"(?im)^[ \t]*\[ *(?:version|number.of.ports)\s*\]")
 _CITI = re.compile(r'(?im)^[ \t"]*CITIFILE[ \t]+\w\.\d')
 _MDIF = re.compile(r"(?im)^[ \t]*(?:BEGIN[ \t]+ACDATA\b|BEGIN\b.*\n(?:[ \t]*(?:[!#].*)?\n)*[ \t]*%)")
+_MDM = re.compile(r"(?m)^[ \t]*BEGIN_HEADER\s+(?:USER|ICCAP)_")
 
 
 def read_samples(path: str | os.PathLike[str], options: ReadOptions = _NO_OPTIONS) -> Samples:
@@ -77,7 +79,7 @@ def is_data_file(path: str | os.PathLike[str], fewest_ports: int = 1) -> bool:
     if name.lower().removesuffix(".gz").endswith(TABLE_ENDINGS) and os.path.isfile(path):  # noqa: PTH113
         with suppress(InputError), opened(path) as source:
             head, _ = _peek(source.pieces())
-            if _CITI.search(head) or _MDIF.search(head):
+            if _CITI.search(head) or _MDIF.search(head) or _MDM.search(head):
                 return True
             table = find_table(head.split("\n"))
             return table is not None and table.ports >= fewest_ports
@@ -104,6 +106,8 @@ def _format_of(head: str, name: str, options: ReadOptions) -> FileFormat:
         return "citi"
     if _MDIF.search(head):
         return "mdif"
+    if _MDM.search(head):
+        return "mdm"
     lines, named = head.split("\n"), has_touchstone_ending(name)
     # Some analysers start a table with a lone '#', which is also the shortest option line.
     stated = any(option_line(line) and (named or line.strip('# \t,;"')) for line in lines if "#" in line)
@@ -134,6 +138,6 @@ def _blocks(kind: FileFormat, pieces: Iterable[tuple[bytes, int]], options: Read
 def _parsed(kind: FileFormat, content: bytes, options: ReadOptions) -> tuple[TraceSet, ...]:
     """Kept, because a batch asks for the same file once for each of its blocks."""
     lines = decode_narrow(content)[0].split("\n")
-    if kind == "citi":
-        return tuple(citi_blocks(lines))
+    if kind in ("citi", "mdm"):
+        return tuple(citi_blocks(lines) if kind == "citi" else mdm_blocks(lines))
     return tuple(mdif_blocks(lines, options) if kind == "mdif" else table_blocks(lines, options))

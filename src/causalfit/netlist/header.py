@@ -24,6 +24,7 @@ def header(model: Model, ports: Sequence[Port], format: str, noisy: bool = False
         f"S-parameter model of order {model.order}, written by causalfit {__version__}",
         f"Source: {facts.source or 'unknown'}{''.join(f', {what} {which}' for what, which in chosen if which)}",
         facts.sha256 and f"SHA-256: {facts.sha256}",
+        facts.prepared and f"Prepared: {facts.prepared}",
         "Edited: the coefficients were changed after the fit" if facts.edited else None,
         facts.failed_gates and f"FORCED past a failed gate: {facts.failed_gates}",
         f"Verdict: {facts.verdict or 'not checked'}{', repaired' if facts.repaired else ''}",

@@ -66,7 +66,7 @@ _RESERVED_IN = {
 # What ngspice's commands and xschem's templates interpret even between quotes.
 _SPECIAL_IN_PATHS = {"osdi": "'`$;!{}", "xschem": "'$;{}@%"}
 # Any other ending, such as .dat, is part of the name that users' decks already call.
-_ENDINGS = re.compile(r"(\.([sygzh]\d+p|ts|txt|gz|cti|citi?|mdi?f|[ct]sv))+$", re.IGNORECASE)
+_ENDINGS = re.compile(r"(\.([sygzh]\d+p|ts|txt|gz|cti|citi?|mdi?f|mdm|[ct]sv))+$", re.IGNORECASE)
 _LONGEST_NAME = 64
 _LONGEST_COMMENT = 1000
 # Two devices in 65,536 share a spelling of their path. The second is then not found by its name, which is an error.

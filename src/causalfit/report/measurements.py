@@ -79,7 +79,10 @@ class Measurements:
         """The labelled lines of a summary, in the order of the stages."""
         f, ports = self.samples.f, self.samples.ports
         band = frequency_band(f[0], f[-1])
-        facts = {"data": f"{ports} port{'s' * (ports > 1)}, {len(f)} points, {band}", "causality": self.check.summary}
+        facts = {"data": f"{ports} port{'s' * (ports > 1)}, {len(f)} points, {band}"}
+        if self.samples.prepared:
+            facts["prepared"] = "; ".join(self.samples.prepared)
+        facts["causality"] = self.check.summary
         if self.points_read != len(f):
             facts["data"] += f" (the file has {self.points_read} point{'s' * (self.points_read > 1)})"
         if self.completion.unmeasured:
@@ -131,6 +134,7 @@ class Measurements:
             "ports": samples.ports,
             "port_names": samples.port_names,
             "points": len(samples.f),
+            "prepared": samples.prepared,
             "completeness": self.completion.to_dict(),
             "quality": self.quality.to_dict(self.ieee370),
         }

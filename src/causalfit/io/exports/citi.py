@@ -63,13 +63,18 @@ class _Package:
 def citi_blocks(lines: list[str]) -> list[TraceSet]:
     """A block for each package that holds network data, and for each combination of its variables but frequency."""
     packages = _packages(lines)
-    useful = [package for package in packages if any(quantity_named(name) for name, _, _ in package.arrays)]
+    useful = [package for package in packages if any(_quantity(name) for name, _, _ in package.arrays)]
     blocks = [block for package in useful for block in _blocks(package, len(useful) > 1) if block.parameter]
     if not blocks:
         found = ", ".join([name for package in packages for name, _, _ in package.arrays][:6]) or "no DATA"
         cause = f"the CITIfile has no entry of S, Y or Z, such as `DATA S[1,1] RI`; it has {found}"
         raise InputError(cause, line=packages[0].line)
     return blocks
+
+
+def _quantity(name: str) -> TraceName | None:
+    """An analyser that saves one trace gives it no indices."""
+    return quantity_named(f"{name}11" if name.upper() in ("S", "Y", "Z") else name)
 
 
 def _packages(lines: list[str]) -> list[_Package]:
@@ -119,7 +124,7 @@ def _blocks(package: _Package, named: bool) -> Iterator[TraceSet]:
 
     traces: dict[TraceName, tuple[Real, str]] = {}
     for (name, form, line), section in zip(package.arrays, package.data, strict=True):
-        if quantity := quantity_named(name):
+        if quantity := _quantity(name):
             if form not in _FORMS:
                 raise InputError(f"{name} is {form}; a model needs its phase too: RI, MAGANGLE or DBANGLE", line=line)
             if quantity in traces:
@@ -128,12 +133,14 @@ def _blocks(package: _Package, named: bool) -> Iterator[TraceSet]:
             traces[quantity] = by_block(pairs), _FORMS[form]
             if len(traces) == 1:
                 first_lines = by_block(lines[:, None])[..., 0]
+    unnumbered = [name for name, _, _ in package.arrays if name.upper() == "S"]
+    notes = ("the array S does not say which entry it is, and is taken for a reflection",) * bool(unnumbered)
     f = _swept(package.lists[axis], shape[axis])
     others = {name: _labels(package.lists[index], shape[index]) for index, name in enumerate(names) if index != axis}
     for index, values in enumerate(product(*others.values())):
         variables = (package.constants if named else {}) | dict(zip(others, values, strict=True))
         own = {quantity: Trace(pairs[index], form) for quantity, (pairs, form) in traces.items()}
-        yield TraceSet(f, first_lines[index], own, variables)
+        yield TraceSet(f, first_lines[index], own, variables, notes=notes)
 
 
 def _numbers(section: _CitiSection, width: int, count: int) -> tuple[Real, Indices]:

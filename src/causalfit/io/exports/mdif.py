@@ -13,7 +13,8 @@ from causalfit.core.arrays import Indices, Real
 from causalfit.core.samples import NoiseParameters
 from causalfit.errors import InputError
 from causalfit.io.exports.blocks import variable_value
-from causalfit.io.exports.headings import Heading, frequency_unit, paired_traces, parse_heading, quantity_named
+from causalfit.io.exports.columns import paired_traces
+from causalfit.io.exports.headings import Heading, frequency_unit, parse_heading, quantity_named
 from causalfit.io.exports.traces import TraceSet
 from causalfit.io.parsing.limits import MAX_BLOCKS
 from causalfit.io.parsing.numbers import NumberRun
@@ -124,8 +125,9 @@ def _network(table: _MdifTable, options: ReadOptions) -> TraceSet | None:
     # A generic block is in hertz.
     units = options.given_units() | {"frequency": stated.unit.lower() if stated else "hz"}
     index, hertz = frequency_unit(columns, units, table.line)
-    traces, notes = paired_traces(columns, numbers, units, table.line)
-    block = TraceSet(numbers[:, index] * hertz, lines, traces, table.variables, notes=notes)
+    f = numbers[:, index] * hertz
+    traces, notes = paired_traces(columns, numbers, f, units, table.line)
+    block = TraceSet(f, lines, traces, table.variables, notes=notes)
     if stated:
         block.resistance = stated.resistance()
         block.normalised = stated.parameter != "S" and any(map(_NUMBERED.fullmatch, table.headings))

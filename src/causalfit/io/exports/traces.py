@@ -31,6 +31,10 @@ class TraceName(NamedTuple):
         return entry_name(self.row, self.column, self.parameter)
 
 
+ALL_PORTS = TraceName(REFERENCE, -1, -1)
+"""A reference that names no port."""
+
+
 class Trace(NamedTuple):
     """(K, 2) numbers in the form "RI", "MA" or "DB", with angles in degrees."""
 
@@ -106,7 +110,7 @@ class TraceSet:
 
     def _references(self, ports: int, given: float | None, notes: list[str]) -> Complex:
         """(K, P) impedances: each port's own, or else the one for all."""
-        own = [self.traces.get(TraceName(REFERENCE, port, port)) for port in range(ports)]
+        own = [self.traces.get(TraceName(REFERENCE, port, port), self.traces.get(ALL_PORTS)) for port in range(ports)]
         common = self.resistance or given
         if common is None and self.parameter == "S" and None in own:
             notes.append(f"the file states no reference impedance: {COMMON_REFERENCE:g} ohm is assumed; --z0 sets it")

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from causalfit.core.arrays import Complex
-from causalfit.core.ports import PortMode
+from causalfit.core.ports import PortMode, parse_modes
 from causalfit.errors import InputError
 from causalfit.io.parsing.limits import MAX_NUMBERS, MAX_POINTS, MAX_PORTS
 from causalfit.io.parsing.numbers import has_decimal_commas, numbers_in, quoted
@@ -22,7 +22,6 @@ _OPTION_WORDS = {
     **dict.fromkeys(("RI", "MA", "DB"), "form"),
 }
 _RESISTANCES = re.compile(rb"\bR[\s=:,;]*([-+(.0-9][-+().,;0-9EDJ\s]*(?<![ED]))(?:OHMS?\b|\xce\xa9)?")
-_MODE = re.compile(r"([DC])([0-9]{1,9}),([0-9]{1,9})|(S)([0-9]{1,9})")
 
 # Each keyword that describes the data, with the values it may take; a number is the largest count allowed.
 KEYWORDS: dict[str, tuple[str, ...] | int | None] = {
@@ -139,23 +138,12 @@ class Header:
         return 1 + (2 * ports * ports if full else ports * (ports + 1))
 
     def modes(self, ports: int) -> tuple[PortMode, ...]:
-        """The mixed-mode order. Each port is single-ended, or in one pair that has both its modes."""
+        """The mixed-mode order, if there is one."""
         if "mixed mode order" not in self.keywords:
             return ()
-        line = self.line("mixed mode order")
-        modes = []
-        for word in re.sub(r"\s*,\s*", ",", self.word("mixed mode order").upper()).split():
-            match = _MODE.fullmatch(word.strip(",;"))
-            if not match:
-                raise InputError(f"[Mixed-Mode Order] has {word[:40]!r}; entries read D1,2 or C1,2 or S3", line=line)
-            kind, *numbers = filter(None, match.groups())
-            modes.append(PortMode(kind, tuple(int(number) - 1 for number in numbers)))
-        differential, common = (sorted(sorted(mode.ports) for mode in modes if mode.kind == kind) for kind in "DC")
-        covered = sorted(port for mode in modes if mode.kind != "C" for port in mode.ports)
-        if differential != common or covered != list(range(ports)):
-            cause = f"[Mixed-Mode Order] must name each of the {ports} ports once: alone (S), or in a pair with D and C"
-            raise InputError(cause, line=line)
-        return tuple(modes)
+        return parse_modes(
+            self.word("mixed mode order"), ports, "[Mixed-Mode Order]", line=self.line("mixed mode order")
+        )
 
 
 def references_in(text: bytes, line: int | None, ports: int, decimal_commas: bool) -> Complex:

@@ -1,0 +1,86 @@
+"""What a port may be ended in, as the user writes it."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from causalfit.core.units import PREFIXES
+from causalfit.errors import InputError
+
+_PORTS = re.compile(r"(?:^|,)\s*(\d[-\d\s,]*)=")
+_PLUS = re.compile(r"(?<![\d.][eE])\+")
+_VALUE = re.compile(r"(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+(?:[eE][-+]?\d+)?)\s*([Mm](?i:eg)|[fpnuµμmkKMG]?)(\w*)")
+_KINDS = {"": "R", "ohm": "R", "ohms": "R", "ω": "R", "r": "R", "h": "L", "f": "C"}
+_SMALLEST_BARE = 1e-3  # 1p is far likelier a capacitance that lost its F than a picohm.
+_FORMS = "open, short, a value such as 50, 10mohm, 2nH or 1pF, a one-port file, or several joined by +"
+
+
+class Lump(NamedTuple):
+    """An "R", "L" or "C", in SI units. An open is a capacitor of 0 F."""
+
+    kind: str
+    value: float
+
+
+@dataclass(frozen=True)
+class PortLoad:
+    """Each of `ports`, a list such as "5-400", ends in these `parts` in series.
+
+    A part is a pair: the user's word, and a `Lump`, the path of a one-port, or from Python a network.
+    """
+
+    ports: str
+    parts: tuple[tuple[str, Any], ...]
+
+    @property
+    def files(self) -> list[Path]:
+        return [part for _, part in self.parts if isinstance(part, Path)]
+
+    def written(self, folder: Path | None = None) -> str:
+        """As --terminate takes it, with files named from `folder`, or else by their names alone."""
+        words = (
+            (os.path.relpath(part, folder) if folder else part.name) if isinstance(part, Path) else word
+            for word, part in self.parts
+        )
+        return f"{self.ports}={'+'.join(words)}"
+
+
+def parse_loads(given: str | Iterable[str] | Mapping[Any, Any], folder: Path) -> tuple[PortLoad, ...]:
+    """From "3=short,4=1pF", several such texts, or a mapping from ports to loads. Files are named from `folder`."""
+    if isinstance(given, Mapping):
+        return tuple(_load(str(ports), load, folder) for ports, load in given.items())
+    loads = []
+    for text in given if isinstance(given, list | tuple) else [given]:
+        before, *pairs = _PORTS.split(text) if isinstance(text, str) else [repr(text)]
+        if before or not pairs:
+            raise InputError(f"terminate takes PORTS=LOAD, as in 3=short,4=1pF,5-8=open; not {text!r}")
+        loads += [_load(ports, load, folder) for ports, load in zip(pairs[::2], pairs[1::2], strict=True)]
+    return tuple(loads)
+
+
+def _load(ports: str, given: Any, folder: Path) -> PortLoad:
+    ports = ports.replace(" ", "")
+    if not isinstance(given, str | int | float | os.PathLike):
+        return PortLoad(ports, ((getattr(given, "name", None) or "a network", given),))
+    text = str(given).strip()
+    words = [text] if os.path.isfile(folder / text) else [word.strip() for word in _PLUS.split(text)]  # noqa: PTH113
+    return PortLoad(ports, tuple((word, _part(word, folder)) for word in words))
+
+
+def _part(word: str, folder: Path) -> Lump | Path:
+    if word.lower() in ("open", "short"):
+        return Lump("C" if word.lower() == "open" else "R", 0.0)
+    if (found := _VALUE.fullmatch(word)) and (kind := _KINDS.get(found[3].lower())):
+        scale = PREFIXES[found[2].lower() if len(found[2]) > 1 else found[2]]
+        if found[2] == "M" and found[3].lower() not in ("ohm", "ohms", "ω"):
+            raise InputError(f"the M of the load {word!r} is milli in SPICE and mega elsewhere; write m or meg")
+        if (found[3] or scale >= _SMALLEST_BARE) and float(found[1]) * scale < float("inf"):
+            return Lump(kind, float(found[1]) * scale)
+        raise InputError(f"the load {word!r} needs a finite value and a unit: ohm, H or F")
+    path = folder / os.path.expanduser(word)  # noqa: PTH111 (it never raises)
+    if not os.path.isfile(path):  # noqa: PTH113
+        raise InputError(f"{word!r} is no load, and no file; a load is {_FORMS}")
+    return path

@@ -12,16 +12,19 @@ from causalfit.errors import InputError
 Engine = Literal["native", "skrf"]
 Weighting = Literal["auto", "uniform", "relative"]
 Device = Literal["auto", "passive", "active"]
+Fixture = Literal["auto", "series", "shunt", "reflection"]
 Filling = Literal["symmetric", "zero"]
 
 DELAY_TOLERANCE = 5e-3  # delays are asked for to get a small model, and every faint echo takes poles
+COMPONENT_TOLERANCE = 0.01  # of the impedance: finer than parts are made, or than most fixtures measure
+COMPONENT_GATE = 0.1  # at the worst frequency: the usual tolerance of a capacitor or a coil
 
 
 class _Default(float):
     """Tells a value that was left alone from the same value chosen."""
 
 
-_TOLERANCE = _Default(1e-3)
+_TOLERANCE, _MAX_ERROR = _Default(1e-3), _Default(0.05)
 
 
 def _model(default: Any, section: Any, help: str, **details: Any) -> Any:
@@ -33,13 +36,20 @@ class ModelOptions:
     """Options of the stages from the check to the passive model; docs/fitting.md explains each."""
 
     tolerance: float = _model(
-        _TOLERANCE, "fit", "The RMS error to aim for. With delay, the default is five times as large.", range=POSITIVE
+        _TOLERANCE,
+        "fit",
+        "The RMS error to aim for. With delay, the default is five times as large; for a component it is 1% of Z.",
+        range=POSITIVE,
     )
     causality_tolerance: float = setting(
         0.025, "check", "The largest error that counts as causal.", range=POSITIVE, aliases={"check": "--tolerance"}
     )
     max_error: float = _model(
-        _Default(0.05), "gates", "Fail a model whose RMS error against the raw data is above this.", range=POSITIVE
+        _MAX_ERROR,
+        "gates",
+        "Fail a model whose RMS error against the raw data is above this. "
+        "For a component it is the worst relative error of Z, and twice as large by default.",
+        range=POSITIVE,
     )
     order: int | None = _model(
         None, "fit", "Fit this many poles. Unset, the order chooses itself.", example=40, range=COUNT
@@ -74,10 +84,16 @@ class ModelOptions:
         None, "data", "How to fill entries that were never measured.", example="symmetric"
     )
     require_dc: bool = _model(False, "gates", "Fail a model whose DC circuit is assumed, or left to the fit.")
+    component: Fixture | None = _model(
+        None, "fit", "Make a two-terminal part of positive R, L and C, measured this way.", example="auto"
+    )
 
     def __post_init__(self) -> None:
         if not self.tolerance_given:
-            object.__setattr__(self, "tolerance", _Default(DELAY_TOLERANCE) if self.delay else _TOLERANCE)
+            default = COMPONENT_TOLERANCE if self.component else DELAY_TOLERANCE if self.delay else _TOLERANCE
+            object.__setattr__(self, "tolerance", _Default(default))
+        if not self.max_error_given:
+            object.__setattr__(self, "max_error", _Default(COMPONENT_GATE) if self.component else _MAX_ERROR)
         validate(self)
         if self.fmin is not None and self.fmin >= (self.fmax or math.inf):
             raise InputError(f"fmin must be below fmax, not {self.fmin}")
@@ -85,6 +101,8 @@ class ModelOptions:
             raise InputError(f"order {self.order} is above max_order {self.max_order}")
         if self.delay and self.engine != "native":
             raise InputError("delay extraction needs the native engine")
+        if self.component and (self.delay or self.order or self.engine != "native" or self.device == "active"):
+            raise InputError("a component is a passive network: it takes no delay, order, engine or active")
 
     @property
     def tolerance_given(self) -> bool:

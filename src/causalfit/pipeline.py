@@ -10,8 +10,10 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from causalfit import causality
+from causalfit.components.measurement import measured_part
+from causalfit.components.part import Part, fit_part
 from causalfit.core.arrays import Progress, no_progress
-from causalfit.core.model import whole_checksum
+from causalfit.core.model import Model, whole_checksum
 from causalfit.core.provenance import Provenance
 from causalfit.core.samples import Samples
 from causalfit.fitting.accuracy import Accuracy, measure_accuracy
@@ -42,7 +44,9 @@ def run(
         yield
         seconds[name] = time.perf_counter() - start
 
-    completion = complete(samples, options.complete)
+    data = measured_part(within_band(samples, options), options.component) if options.component else None
+    # A component needs no more than it was given, and its zeros are an ideal part's.
+    completion = complete(data.whole, "zero") if data else complete(samples, options.complete)
     raw = within_band(completion.samples, options)
     # One thread: sums come out in one order, so the same input gives the same bytes.
     with threadpool_limits(1):
@@ -53,6 +57,9 @@ def run(
         )
         if result.failures and not options.force:
             return result
+        if data:
+            with stage("fit"):
+                return _with_part(result, fit_part(data, options, measured_part(dc, data.fixture) if dc else None))
         repair = None
         if check.verdict == "noncausal" and options.repair:
             with stage("repair"):
@@ -91,6 +98,21 @@ def run(
     )
 
 
+def _with_part(result: ModelResult, part: Part) -> ModelResult:
+    failures = (*result.failures, *part.failures(result.options))
+    result = replace(result, dc=part.dc, failures=failures, warnings=(*result.warnings, *part.warnings()))
+    provenance = replace(
+        _origin(result, part.model),
+        fixture=part.data.fixture,
+        part=str(part.sheet),
+        impedance_error=part.accuracy,
+        omitted_couplings=part.data.left_out,
+        passive=True,
+        passivity_test="construction",
+    )
+    return replace(result, part=replace(part, model=replace(part.model, provenance=provenance.to_dict())))
+
+
 def _failed(result: ModelResult, failures: tuple[str, ...], for_causality: bool) -> ModelResult:
     """A fit is a test of causality too, so one that fails for want of it takes the certificate away."""
     if failures and for_causality and result.check.verdict == "causal":
@@ -102,7 +124,7 @@ def _failed(result: ModelResult, failures: tuple[str, ...], for_causality: bool)
     return replace(result, failures=result.failures + failures)
 
 
-def _provenance(result: ModelResult, task: FitTask, fitted: Fit, accuracy: Accuracy) -> dict[str, Any]:
+def _origin(result: ModelResult, model: Model) -> Provenance:
     raw = result.samples
     return Provenance(
         source=PurePath(raw.source).name,
@@ -114,10 +136,18 @@ def _provenance(result: ModelResult, task: FitTask, fitted: Fit, accuracy: Accur
         repaired=result.repair is not None,
         failed_gates="; ".join(result.failures) or None,
         assumed=result.completion.assumptions,
-        checksum=whole_checksum(fitted.model),
+        checksum=whole_checksum(model),
+        band=(float(raw.f[0]), float(raw.f[-1])),
+        dc=result.dc.sentence if result.dc else None,
+        noise_block=raw.noise is not None,
+    )
+
+
+def _provenance(result: ModelResult, task: FitTask, fitted: Fit, accuracy: Accuracy) -> dict[str, Any]:
+    return replace(
+        _origin(result, fitted.model),
         error=accuracy.error,
         peak_error=accuracy.peak,
-        band=(float(raw.f[0]), float(raw.f[-1])),
         passive=fitted.passivity.passive,
         active=fitted.active,
         singular_value=fitted.passivity.sigma,
@@ -127,6 +157,4 @@ def _provenance(result: ModelResult, task: FitTask, fitted: Fit, accuracy: Accur
         stability=fitted.stability.sentence if fitted.stability else None,
         noise=fitted.noise.sentence if fitted.noise else None,
         dc_sample=task.circuit.given is not None,
-        dc=task.circuit.sentence,
-        noise_block=raw.noise is not None,
     ).to_dict()

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from causalfit.causality import CheckResult, Repair
+    from causalfit.components.part import Part
     from causalfit.fitting.dc.circuit import DcCircuit
     from causalfit.quality.completeness import Completion
 
@@ -30,6 +31,7 @@ class ModelResult:
     `samples` is the raw data within the chosen band, after `completion`. `repair` is None where none was made, and
     `fit` and `accuracy` are None where the flow stopped before the fit. `failures` holds a sentence
     for each failed gate, and `seconds` the time of each stage. `dc` is the circuit that the model is held to at 0 Hz.
+    A two-terminal component has a `part` in place of `fit` and `accuracy`.
     """
 
     samples: Samples
@@ -43,12 +45,14 @@ class ModelResult:
     warnings: tuple[str, ...] = ()
     seconds: Mapping[str, float] = field(default_factory=dict)
     dc: DcCircuit | None = None
+    part: Part | None = None
 
     def __repr__(self) -> str:
         facts = [self.check.verdict + (", repaired" if self.repair else "")]
         if self.fit and self.accuracy:
             state = stated(self.fit.model).passivity_word
             facts += [f"order {self.fit.model.order}", f"error {self.accuracy.error:.2g}", state]
+        facts += [str(self.part.sheet), f"error {self.error:.2g}"] if self.part else []
         return f"<ModelResult: {', '.join(facts)}{'' if self.passed else '; REFUSED'}>"
 
     @property
@@ -57,12 +61,15 @@ class ModelResult:
 
     @property
     def model(self) -> Model | None:
-        return self.fit.model if self.fit else None
+        return self.fit.model if self.fit else self.part.model if self.part else None
 
     @property
     def error(self) -> float | None:
-        """The largest per-entry RMS difference between the final model and the raw data."""
-        return self.accuracy.error if self.accuracy else None
+        """The largest per-entry RMS difference between the final model and the raw data.
+
+        For a component, the RMS relative error of its impedance.
+        """
+        return self.accuracy.error if self.accuracy else self.part.errors[0] if self.part else None
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""
@@ -77,6 +84,7 @@ class ModelResult:
             "dc": self.dc.to_dict() if self.dc else None,
             "fit": self.fit.to_dict() if self.fit else None,
             "accuracy": self.accuracy.to_dict() if self.accuracy else None,
+            "part": self.part.to_dict() if self.part else None,
             "seconds": dict(self.seconds),
         }
 
@@ -86,6 +94,12 @@ class ModelResult:
             import matplotlib.pyplot as plt
 
             ax = plt.gca()
+        if self.part:
+            ax.loglog(self.part.data.f, abs(self.part.data.z), label="data")
+            ax.loglog(self.part.data.f, abs(self.part.z), "--", label="model")
+            ax.set(xlabel="Frequency (Hz)", ylabel="|Z| (ohm)")
+            ax.legend()
+            return ax
         row, column = entry or (self.accuracy.worst_entry if self.accuracy else (0, 0))
         f, raw = self.samples.f, self.samples.s[:, row, column]
         curves = {"data": (raw, "-")}

@@ -101,6 +101,7 @@ def _data(
     """The samples and the DC solution, each read as `model` read it."""
     from dataclasses import replace
 
+    from causalfit.components.measurement import measured_part
     from causalfit.core.model import stated
     from causalfit.core.units import frequency_band
     from causalfit.quality.completeness import complete
@@ -108,7 +109,10 @@ def _data(
 
     made = stated(model)
     settings = settings_as_modelled(file, made, flags)
-    samples = complete(load_samples(file, settings), settings.model.complete).samples
+    samples = load_samples(file, settings)
+    if made.fixture:
+        return measured_part(samples, made.fixture).in_series(), None
+    samples = complete(samples, settings.model.complete).samples
     for note in samples.notes:
         warn(f"{file}: {note}")
     if made.sha256 not in (None, "", samples.sha256):

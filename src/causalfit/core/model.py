@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from causalfit.core.arrays import Complex, Real, frozen
 from causalfit.core.certificate import PassivityCertificate
 from causalfit.core.json_data import plain_data
+from causalfit.core.lumped import Lumped, impedance
 from causalfit.core.provenance import Provenance, tied
 from causalfit.core.samples import Samples
 from causalfit.errors import InputError
@@ -22,6 +23,9 @@ from causalfit.errors import InputError
 if TYPE_CHECKING:
     import skrf
     from skrf.vectorFitting import VectorFitting
+
+_BESIDE_POLE = 1.1  # At a sharp resonance itself, the response turns on the pole's last digits.
+_SAME_RESPONSE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +82,7 @@ class Model:
     came from; docs/model-file.md lists its keys, and any of them may be absent. It is tied to the
     coefficients: a copy with other ones loses what was measured, such as the error and the passivity verdict.
     A two-port's `noise` takes two unit white sources to its noise waves at port 1, in units of sqrt(kT).
+    A two-terminal part's `network` lies in series between the two ports; a copy with other coefficients loses it.
     """
 
     poles: Complex
@@ -88,6 +93,7 @@ class Model:
     delayed: tuple[Term, ...] = ()
     provenance: Mapping[str, Any] = field(default_factory=dict)
     noise: Term | None = None
+    network: Lumped | None = None
 
     def __post_init__(self) -> None:
         first = Term(self.poles, self.residues, self.constant)
@@ -104,6 +110,8 @@ class Model:
         for name in ("poles", "residues", "constant"):
             object.__setattr__(self, name, getattr(first, name))
         object.__setattr__(self, "z0", z0)
+        if self.network and not self._is_in_series(self.network):
+            object.__setattr__(self, "network", None)
         if self.provenance:
             object.__setattr__(self, "provenance", tied(self.provenance, whole_checksum(self)))
 
@@ -197,6 +205,13 @@ class Model:
         residues[poles.imag == 0] = residues[poles.imag == 0].real
         constant = np.real(fitting.constant_coeff).reshape(ports, ports).copy()
         return cls(poles, residues, constant, z0[0].real, tuple(fitting.network.port_names or ()))
+
+    def _is_in_series(self, network: Lumped) -> bool:
+        omega = np.append(abs(self.poles), 1.0) * _BESIDE_POLE
+        reflection = 1 / (1 + self.z0.sum() / impedance(network, 1j * omega))[:, None, None]
+        plain = self.ports == 2 and self.z0[0] == self.z0[1] and not (self.delayed or self.noise)
+        expected = np.where(np.eye(2), reflection, 1 - reflection)
+        return plain and np.allclose(self.evaluate(omega / (2 * np.pi)), expected, rtol=0, atol=_SAME_RESPONSE)
 
     def _require_no_delay(self, form: str) -> None:
         if self.delayed:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from causalfit import netlist, pipeline, quality
+from causalfit.components.measurement import is_two_terminal
 from causalfit.core.arrays import Progress
 from causalfit.core.model import Model, restated
 from causalfit.flow.loading import load_solution
@@ -39,7 +40,8 @@ def model_file(task: Task, progress: Progress) -> Outcome:
     status: Status = "failed" if model is None else "forced" if failed else "passed"
 
     progress("running the bench", None)
-    benches = quick_benches(result.samples, result.model) if result.model else ()
+    benched = result.part.data.in_series() if result.part else result.samples
+    benches = quick_benches(benched, result.model) if result.model else ()
     mismatches = [f"bench {bench.name}: {bench.reason}" for bench in benches if bench.status in ("failed", "error")]
     measurements = Measurements(
         result.samples,
@@ -51,6 +53,7 @@ def model_file(task: Task, progress: Progress) -> Outcome:
         result,
         benches,
         settings.thermal_noise,
+        not (settings.model.component or result.completion.unmeasured) and is_two_terminal(result.samples),
     )
 
     progress("writing", None)

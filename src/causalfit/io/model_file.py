@@ -12,6 +12,7 @@ import numpy as np
 
 from causalfit.core.arrays import Real
 from causalfit.core.json_data import plain_data
+from causalfit.core.lumped import from_json, to_json
 from causalfit.core.model import Model, Term, checksum
 from causalfit.core.provenance import after_an_edit, malformed_keys
 from causalfit.errors import InputError
@@ -43,6 +44,8 @@ def format_model(model: Model) -> str:
         # It has a checksum of its own, so that a release which does not know the field still reads the rest.
         noise = [f'"checksum": "{checksum(model.z0, [model.noise])}"', *_term_fields(model.noise, False, 2)]
         fields.append(f'"noise": {_block("{}", noise, 1)}')
+    if model.network:
+        fields.append(f'"network": {json.dumps(to_json(model.network))}')
     return _block("{}", fields, 0) + "\n"
 
 
@@ -144,7 +147,10 @@ def _model_from(document: dict[str, Any]) -> Model:
     if provenance and "checksum" not in document:
         provenance = after_an_edit(provenance)
     noise = None if document.get("noise") is None else _term_from(document["noise"], 2, 0.0)
-    model = Model(first.poles, first.residues, first.constant, z0, names, delayed, provenance, noise)
+    network = from_json(document["network"]) if "network" in document else None
+    model = Model(first.poles, first.residues, first.constant, z0, names, delayed, provenance, noise, network)
+    if network and not model.network:
+        raise InputError('its "network" is not that of its poles and residues; remove it to keep those')
     if "checksum" in document and (
         document["checksum"] != checksum(z0, model.terms)
         or (noise and document["noise"].get("checksum") != checksum(z0, [noise]))

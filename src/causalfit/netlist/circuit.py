@@ -9,19 +9,29 @@ that the device does not have.
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, count, repeat
+from itertools import chain, count, pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from causalfit.core.arrays import Complex, Real
+from causalfit.core.lumped import Lump, Lumped
 from causalfit.core.model import Model
 from causalfit.core.taps import Taps
 from causalfit.core.units import engineering
 from causalfit.errors import InputError
 from causalfit.netlist.banks import Banks
-from causalfit.netlist.elements import GROUND, NODE_CONDUCTANCE, ControlledSource, Line, Section, Shunt, Transfer
+from causalfit.netlist.elements import (
+    GROUND,
+    NODE_CONDUCTANCE,
+    Branch,
+    ControlledSource,
+    Line,
+    Section,
+    Shunt,
+    Transfer,
+)
 from causalfit.netlist.modes import PoleStates, realise
 from causalfit.netlist.names import PREFIX, internal_nodes, pin_names
 from causalfit.netlist.noise import NoiseGains, filter_states, thermal_noise
@@ -84,10 +94,31 @@ class Wiring:
         return Section(title, nodes, sources, list(map(Shunt, nodes, (siemens / -pole.real).tolist())))
 
 
+def _lumped_block(network: Lumped, *pins: str) -> Section:
+    nodes: list[str] = []
+    branches: list[Branch] = []
+
+    def place(part: Lumped, plus: str, minus: str) -> None:
+        if isinstance(part, Lump):
+            branches.append(Branch(part.kind, len(branches) + 1, plus, minus, part.value))
+            return
+        inner = internal_nodes("n", len(part.parts) - 1, len(nodes) + 1) if part.series else []
+        nodes.extend(inner)
+        for each, ends in zip(
+            part.parts, pairwise([plus, *inner, minus]) if inner else repeat((plus, minus)), strict=False
+        ):
+            place(each, *ends)
+
+    place(network, *pins)
+    return Section("Positive elements between the two pins", nodes, branches=branches)
+
+
 class Circuit:
     """What a template sees; docs/formats.md describes each attribute."""
 
     def __init__(self, model: Model, options: NetlistOptions) -> None:
+        # A two-terminal part has its two pins, and no reference.
+        options = replace(options, reference="ground") if model.network else options
         pins = pin_names(model.port_names, model.ports)
         shared = GROUND if options.reference == "ground" else f"{PREFIX}ref"
         references = internal_nodes("ref", model.ports) if options.reference == "per-port" else [shared] * model.ports
@@ -120,6 +151,10 @@ class Circuit:
     @property
     def blocks(self) -> Iterator[Section]:
         """The whole circuit."""
+        if self._model.network:
+            self.noise_was_read = True  # Its resistors have it.
+            yield _lumped_block(self._model.network, *self.pins)
+            return
         yield from self.frame
         first = 1
         for index, mode in enumerate(self.modes):
@@ -149,6 +184,9 @@ class Circuit:
 
     def with_resistive_paths(self, blocks: Iterable[Section]) -> Iterator[Section]:
         """The blocks with a resistor from each pin and node to ground, for simulators that insist on one."""
+        if self._model.network:  # Each of its nodes has a path to a pin.
+            yield from blocks
+            return
         yield Section("Paths to ground", resistors=[Shunt(pin, _PIN_PATH) for pin in self.pins])
         for block in blocks:
             yield replace(block, resistors=block.resistors or [Shunt(node, _NODE_PATH) for node in block.nodes])

@@ -21,6 +21,16 @@ class Shunt(NamedTuple):
     value: float
 
 
+class Branch(NamedTuple):
+    """An "R", "L" or "C" between any two nodes."""
+
+    kind: str
+    number: int
+    plus: str
+    minus: str
+    value: float
+
+
 class Line(NamedTuple):
     """An ideal line over ground. Its far end is matched, so signals travel one way."""
 
@@ -51,3 +61,4 @@ class Section:
     capacitors: Sequence[Shunt] = ()
     resistors: Sequence[Shunt] = ()
     lines: Sequence[Line] = ()
+    branches: Sequence[Branch] = ()

@@ -1,11 +1,13 @@
 """A model as a box on a schematic, with the ends of each through path facing each other."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from causalfit.core.arrays import Real
+from causalfit.core.lumped import dc_resistance
 from causalfit.core.model import Model, stated
 from causalfit.core.probing import probe_frequencies
 from causalfit.netlist.circuit import Circuit
@@ -15,6 +17,13 @@ from causalfit.netlist.names import label
 _PITCH = 2
 _LEAD = 2
 _PROBES = 24
+_TURN = [(0.5 - 0.5 * np.cos(angle), -0.7 * np.sin(angle)) for angle in np.linspace(0, np.pi, 7)]
+GLYPHS: dict[str, list[list[tuple[float, float]]]] = {
+    "R": [[(-2, 0), *((k / 2 - 1.75, 0.6 * (-1) ** k) for k in range(8)), (2, 0)]],
+    "L": [[(round(left + x, 2), round(y, 2)) for left in range(-2, 2) for x, y in _TURN]],
+    "C": [[(-2, 0), (-0.4, 0)], [(-0.4, -1.2), (-0.4, 1.2)], [(0.4, -1.2), (0.4, 1.2)], [(0.4, 0), (2, 0)]],
+}
+"""The lines that draw each element, from its left end to its right, with y downwards."""
 
 
 class Pin(NamedTuple):
@@ -31,7 +40,10 @@ class Pin(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """A box about the origin, its pins in the subcircuit's order, and the heights of a line of text on either side."""
+    """A box about the origin, its pins in the subcircuit's order, and the heights of a line of text on either side.
+
+    A two-terminal part has `strokes` (x1, y1, x2, y2) in place of the box.
+    """
 
     left: float
     top: float
@@ -40,16 +52,21 @@ class Drawing(NamedTuple):
     above: float
     below: float
     pins: list[Pin]
+    strokes: list[tuple[float, ...]]
 
 
 @dataclass(frozen=True, eq=False)
 class Symbol:
-    """What a symbol's template sees. `seats` maps each of the circuit's pins to (label, on the left, row)."""
+    """What a symbol's template sees. `seats` maps each of the circuit's pins to (label, on the left, row).
+
+    `element` is "R", "L" or "C" for a two-terminal part.
+    """
 
     name: str
     description: str
     pins: list[str]
     seats: dict[str, tuple[str, bool, int]]
+    element: str = ""
 
     @classmethod
     def of(cls, name: str, model: Model, circuit: Circuit) -> "Symbol":
@@ -63,13 +80,20 @@ class Symbol:
                 seats[reference] = (f"ref{port + 1}", left, 2 * row + 1)
         seats.setdefault(circuit.pins[-1], ("ref", True, 1 + max(row for *_, row in seats.values())))
         description = f"{model.ports}-port model of {label(stated(model).source or name)}"
+        if model.network:
+            part = stated(model).part or ("capacitor" if dc_resistance(model.network) == np.inf else "inductor")
+            seats = {pin: (str(number), number == 1, 0) for number, pin in enumerate(circuit.pins, 1)}
+            element = {"c": "C", "r": "R"}.get(part[0], "L")
+            return cls(
+                name, f"Two-terminal model of {label(stated(model).source or name)}", circuit.pins, seats, element
+            )
         return cls(name, description, circuit.pins, seats)
 
     def drawn(self, unit: float, up: bool = False) -> Drawing:
         """In an editor's coordinates, where a grid unit is `unit` and y grows downwards, or `up`."""
         seats = list(self.seats.values())
         widths = [max((len(text) for text, left, _ in seats if left == side), default=0) for side in (True, False)]
-        half = _PITCH * (sum(widths) // (2 * _PITCH) + 2)
+        half = _PITCH * (1 if self.element else sum(widths) // (2 * _PITCH) + 2)
         rows = 1 + max(row for *_, row in seats)
         top, bottom = -_PITCH * (rows // 2 + 1), _PITCH * (rows - rows // 2)
 
@@ -85,7 +109,10 @@ class Symbol:
             side, y = -1 if left else 1, down(top + _PITCH * (row + 1))
             x, edge, label_x = (across(side * distance) for distance in (half + _LEAD, half, half - 0.5))
             pins.append(Pin(number, node, text, left, x, y, edge, label_x))
-        return Drawing(across(-half), down(top), across(half), down(bottom), down(top - 1), down(bottom + 1), pins)
+        ends = (pair for line in GLYPHS.get(self.element, ()) for pair in pairwise(line) if pair[0] != pair[1])
+        strokes = [tuple(float(each) for x, y in pair for each in (across(x), down(y))) for pair in ends]
+        frame = across(-half), down(top), across(half), down(bottom), down(top - 1), down(bottom + 1)
+        return Drawing(*frame, pins, strokes)
 
 
 def _transmission(model: Model) -> Real:

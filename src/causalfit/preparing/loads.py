@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
+from causalfit.core.lumped import Lump
 from causalfit.core.units import PREFIXES
 from causalfit.errors import InputError
 
@@ -18,18 +19,12 @@ _SMALLEST_BARE = 1e-3  # 1p is far likelier a capacitance that lost its F than a
 _FORMS = "open, short, a value such as 50, 10mohm, 2nH or 1pF, a one-port file, or several joined by +"
 
 
-class Lump(NamedTuple):
-    """An "R", "L" or "C", in SI units. An open is a capacitor of 0 F."""
-
-    kind: str
-    value: float
-
-
 @dataclass(frozen=True)
 class PortLoad:
     """Each of `ports`, a list such as "5-400", ends in these `parts` in series.
 
     A part is a pair: the user's word, and a `Lump`, the path of a one-port, or from Python a network.
+    An open is a capacitor of 0 F.
     """
 
     ports: str

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from causalfit.core.lumped import Lump
 from causalfit.core.ports import listed_ports, mode_basis, mode_references, parse_modes, select_ports
 from causalfit.core.references import propagated
 from causalfit.core.samples import Samples
@@ -18,7 +19,7 @@ from causalfit.core.setting import setting
 from causalfit.errors import GateError, InputError
 from causalfit.io.reading import NetworkData, ReadOptions, read_data
 from causalfit.options import ModelOptions
-from causalfit.preparing.loads import Lump, PortLoad, parse_loads
+from causalfit.preparing.loads import PortLoad, parse_loads
 from causalfit.quality.completeness import complete
 
 _MODES_IN_COMMENTS = [re.compile(rf"(?i)(?<![a-z])S_?{kind}(?![a-z])") for kind in ("dd", "cc")]

@@ -8,11 +8,12 @@ import numpy as np
 
 from causalfit.causality.interpolation import cubic_values, spline_slopes
 from causalfit.core.arrays import EPSILON, Complex, Real
+from causalfit.core.lumped import Lump
 from causalfit.core.references import propagated
 from causalfit.core.samples import Samples
 from causalfit.core.units import frequency_band
 from causalfit.errors import InputError
-from causalfit.preparing.loads import Lump, PortLoad
+from causalfit.preparing.loads import PortLoad
 from causalfit.quality.sampling import assess_sampling
 
 _SAME_FREQUENCY = 1e-6  # Files of one sweep differ by this much in their written frequencies.

@@ -109,6 +109,8 @@ def _filled(samples: Samples, missing: Mask, how: str | None) -> Completion:
         remedies.append(f"keep the measured ports with --ports {','.join(known)}")
     if not _mirrored(samples, missing)[1]:
         remedies.append("pass --complete symmetric if the part is the same from both ends")
+    if samples.ports == 2 and not missing[1, 0]:
+        remedies.append("pass --component series or shunt to `model` if it is a two-terminal part")
     advice = f"{', '.join(remedies)}, or pass --complete zero to take the zeros as real"
     return replace(result, failures=(f"incomplete data: {unmeasured}; {advice}",))
 

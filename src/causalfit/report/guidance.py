@@ -17,6 +17,9 @@ def headline(outcome: Outcome, evidence: Measurements) -> str:
         verdict += ", but it fails a gate"
     if outcome.command == "check":
         return f"{verdict}."
+    if evidence.part and outcome.status != "failed":
+        forced = ", forced past a failed gate" * (outcome.status == "forced")
+        return f"A {evidence.part.sheet.kind} of {evidence.part.sentence}{forced}. {verdict}."
     if outcome.status == "failed" or not (evidence.fit and evidence.accuracy):
         return f"No model was written. {verdict}."
     fit = evidence.fit

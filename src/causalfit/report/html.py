@@ -13,8 +13,10 @@ import jinja2
 from causalfit.core.units import entry_name
 from causalfit.report import charts, figures, guidance, matrix, terminal
 from causalfit.report.bench_figures import bench_charts
+from causalfit.report.impedance_figures import impedance_charts
 from causalfit.report.measurements import Measurements
 from causalfit.report.outcome import FORMAT_VERSION, Outcome
+from causalfit.report.schematic import schematic
 from causalfit.report.text import printable
 from causalfit.resources import shipped
 from causalfit.version import __version__
@@ -39,6 +41,8 @@ def report_page(outcome: Outcome, evidence: Measurements | None) -> str:
         layers=matrix.verdict_layers(evidence.check),
         worst=evidence.check.worst_entries(_LISTED_ENTRIES),
         causality=figures.causality_charts(evidence),
+        impedances=impedance_charts(evidence),
+        circuit=evidence.part and schematic(evidence.part.network),
         responses=figures.response_charts(evidence),
         impulses=figures.impulse_charts(evidence),
         passivity=figures.passivity_charts(evidence),

@@ -19,6 +19,7 @@ from causalfit.quality.summary import PASSIVITY_SLACK, RECIPROCITY_SLACK
 
 if TYPE_CHECKING:
     from causalfit.causality import Repair
+    from causalfit.components.part import Part
     from causalfit.fitting.accuracy import Accuracy
     from causalfit.fitting.result import Fit
     from causalfit.quality.completeness import Completion
@@ -33,7 +34,8 @@ _FINEST_PERCENT = 0.01
 class Measurements:
     """`points_read` counts the file's frequencies, and `ieee370` asks for those scores.
 
-    `result`, `benches` and whether the netlist has `thermal_noise` come from `model` alone.
+    `result`, `benches`, whether the netlist has `thermal_noise`, and whether a general model's data is that of a
+    `two_terminal` part come from `model` alone.
     """
 
     samples: Samples
@@ -45,6 +47,7 @@ class Measurements:
     result: ModelResult | None = None
     benches: tuple[BenchResult, ...] = ()
     thermal_noise: bool = False
+    two_terminal: bool = False
 
     @property
     def repair(self) -> Repair | None:
@@ -57,6 +60,10 @@ class Measurements:
     @property
     def accuracy(self) -> Accuracy | None:
         return self.result.accuracy if self.result else None
+
+    @property
+    def part(self) -> Part | None:
+        return self.result.part if self.result else None
 
     @property
     def unused_noise(self) -> str | None:
@@ -91,12 +98,15 @@ class Measurements:
             facts["unmeasured"] = f"{count} of the {ports**2} entries, {filled[self.completion.filling]}"
         if self.completion.magnitude_only:
             facts["phase"] = f"missing in {len(self.completion.magnitude_only)} of the {ports**2} entries"
-        if not (self.fit or self.completion.failures):
+        if not (self.fit or self.part or self.completion.failures):
             facts["quality"] = _quality(self.quality)
         if self.ieee370:
             scores = {name: score for name, score in self.quality.ieee370.items() if score is not None}
             facts["IEEE 370"] = ", ".join(f"{name} {score:.4g}%" for name, score in scores.items()) or "undefined"
-        if self.result:
+        if part := self.part:
+            facts |= {"part": f"{part.sheet}; measured in {part.data.fixture}", "model": part.sentence}
+            facts |= {"error": part.accuracy, "DC": part.dc.sentence}
+        elif self.result:
             facts["repair"] = _repair(self.result)
         if self.fit and self.accuracy:
             facts |= _model(self.fit, self.accuracy, f)
@@ -104,11 +114,13 @@ class Measurements:
                 facts["noise"] = sentence
         if self.benches:
             facts["bench"] = ", ".join(f"{bench.name} {bench.word}" for bench in self.benches)
+        if self.two_terminal:
+            facts["two-terminal"] = "--component auto makes this a part of two pins, of positive R, L and C alone"
         return facts
 
     def cells(self) -> dict[str, str]:
         """This file's row in a batch's table."""
-        check, fit = self.check, self.fit
+        check, model = self.check, self.result and self.result.model
         if not self.result:
             return {
                 "verdict": check.verdict,
@@ -121,9 +133,9 @@ class Measurements:
         return {
             "verdict": check.verdict,
             "repair": f"{self.repair.largest_change:.2g}" if self.repair else "",
-            "order": str(fit.model.order) if fit else "",
-            "error": f"{self.accuracy.error:.2g}" if self.accuracy else "",
-            "passivity": stated(fit.model).passivity_word if fit else "",
+            "order": str(model.order) if model else "",
+            "error": "" if self.result.error is None else f"{self.result.error:.2g}",
+            "passivity": stated(model).passivity_word if model else "",
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -141,7 +153,7 @@ class Measurements:
         if not self.result:
             return self.check.to_dict() | data
         stages = self.result.to_dict()
-        data |= {name: stages[name] for name in ("options", "repair", "dc", "fit", "accuracy")}
+        data |= {name: stages[name] for name in ("options", "repair", "dc", "fit", "accuracy", "part")}
         data["benches"] = [bench.to_dict() for bench in self.benches]
         return {**stages["check"], **data}
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from causalfit.core.arrays import entry_rms
-from causalfit.core.model import Model
+from causalfit.core.model import Model, stated
 from causalfit.core.probing import probe_frequencies
 from causalfit.core.units import entry_name
 from causalfit.errors import SimulatorError
@@ -44,6 +44,8 @@ def _against_netlist(simulation: Simulation, model: Model, limit: float) -> Comp
     """One run drives all ports, each in its own phase so that no two faults cancel."""
     incident, root = np.exp(1j * _GOLDEN_ANGLE * np.arange(model.ports)), np.sqrt(model.z0)
     low, high = probe_frequencies(model)[[1, -1]].tolist()
+    if model.network:  # Above the band, a large capacitor's admittance buries the rest of a nodal matrix in rounding.
+        high = max(min(high, (stated(model).band or (0, high))[1]), 10 * low)
     try:
         f, volts = simulation.run(sweep_deck(model.z0, 2 * root * incident, low, high, _PER_DECADE), range(model.ports))
     except SimulatorError as error:

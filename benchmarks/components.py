@@ -13,6 +13,7 @@ import tempfile
 import time
 from collections import defaultdict
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -32,15 +33,20 @@ def main(folder: str) -> None:
     with tempfile.TemporaryDirectory() as build:
         command = [sys.executable, "-m", "causalfit", "model", folder, "--component", "auto", "--library", "parts"]
         start = time.perf_counter()
-        run = subprocess.run([*command, "-o", build, "--no-html", "--json"], capture_output=True, text=True)
+        run = subprocess.run(
+            [*command, "-o", build, "--no-html", "--json", "--junit", f"{build}/times.xml"],
+            capture_output=True,
+            text=True,
+        )
         whole, reports, rows = time.perf_counter() - start, json.loads(run.stdout), defaultdict(list)
-        for report in reports:
+        times = [float(case.get("time")) for case in ElementTree.parse(f"{build}/times.xml").iter("testcase")]
+        for report, seconds in zip(reports, times, strict=True):
             row = (np.nan,) * 3
             if stored := next((name for name in report["outputs"] if name.endswith(".model.json")), None):
                 network, data = load_model(Path(build, stored)).network, read_samples(report["file"])
                 row = (*errors(impedance(network, 2j * np.pi * data.f), data.s[:, 1, 0]), len(elements(network)))
             for group in (Path(report["file"]).parent.name, "all"):
-                rows[group].append((*row, report["seconds"]))
+                rows[group].append((*row, seconds))
     print("| Folder | Parts | Refused | Within 1% | Z off | Loss off | Elements | Seconds |")
     print("| --- " * 8 + "|")
     for group, found in sorted(rows.items(), key=lambda pair: pair[0] == "all"):

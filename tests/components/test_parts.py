@@ -142,7 +142,9 @@ def test_data_that_is_not_causal_gets_no_resonance_below_the_band():
     z = 1 / (1 / (0.5 + 2e-4 * np.sqrt(f) + 2j * np.pi * f * 5e-8) + 2j * np.pi * f * 3e-14)
     result = fitted(one_port(z, f))
     assert result.passed and any("misses the tolerance" in warning for warning in result.warnings)
-    assert abs(impedance(result.model.network, 2j * np.pi * np.geomspace(1, 1e6, 3000))).max() < 1.1 * abs(z[0])
+    assert abs(impedance(result.model.network, 2j * np.pi * np.geomspace(1, 1e6, 3000))).max() < abs(z[0]) * (
+        1 + result.part.errors[2]
+    )
     assert (abs(resonances(result.model.network, 1e8)) > 2 * np.pi * f[0]).all()
 
 
@@ -200,6 +202,15 @@ def test_the_poles_and_residues_are_the_networks(network, z0):
 def test_a_spur_is_passed_over():
     result = fitted(noisy(one_port(COIL * np.where(np.arange(len(F)) == 170, 1.3, 1)), 1e-7))
     assert off(result, COIL) < 0.002 and f"only {len(F) - 1} of the frequencies" in result.warnings[0]
+
+
+def test_a_cluster_of_sharp_resonances_keeps_its_poles():
+    arms = [joined(True, Lump("C", 2e-17), Lump("R", 600.0), Lump("L", 9e-9 * (1 + k / 50))) for k in range(9)]
+    network = joined(False, joined(True, Lump("R", 1.0), Lump("L", 9e-11)), Lump("C", 4e-8), *arms)
+    f = np.geomspace(1e3, 1e12, 3000)
+    z, model = impedance(network, 2j * np.pi * f), series_model(network, 50, 1e10)
+    assert model.network == network
+    assert_allclose(model.evaluate(f)[:, 0, 0], z / (z + 100), atol=1e-9)
 
 
 def test_a_long_sweep_is_fitted_on_some_samples_and_judged_on_all():

@@ -20,7 +20,7 @@ from causalfit.core.arrays import Complex
 from causalfit.core.lumped import Lumped, dc_resistance, elements, impedance
 from causalfit.core.model import Model
 from causalfit.core.units import engineering, frequency_band
-from causalfit.errors import InputError
+from causalfit.errors import CausalfitError, InputError
 from causalfit.fitting.dc.circuit import DcCircuit, Origin
 from causalfit.fitting.dc.nets import Net
 from causalfit.fitting.dc.paths import check_paths
@@ -137,6 +137,8 @@ def fit_part(data: PartData, options: ModelOptions, solution: PartData | None = 
         found = (f"the data contradicts --dc-paths {options.dc_paths}: {shown}. The model changes over below that",)
         circuit = replace(circuit, warnings=found, contradictions=found)
     model = series_model(tuned.network, float(data.whole.z0[0]), data.middle)
+    if not model.network:
+        raise CausalfitError("the network's poles could not be found; a larger --tolerance gives a simpler one")
     return Part(data, tuned.network, tolerance, tuned.misfit, circuit, model)
 
 

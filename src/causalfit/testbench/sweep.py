@@ -19,6 +19,9 @@ from causalfit.testbench.simulation.decks import sweep_deck
 from causalfit.testbench.simulation.simulators import Simulation
 
 _PER_DECADE = 10
+# Higher in its band, a large capacitor's admittance buries the rest of a nodal matrix in rounding.
+# What acts only there still shows here, far above the limit.
+_LUMPED_TOP = 0.1
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
@@ -44,8 +47,8 @@ def _against_netlist(simulation: Simulation, model: Model, limit: float) -> Comp
     """One run drives all ports, each in its own phase so that no two faults cancel."""
     incident, root = np.exp(1j * _GOLDEN_ANGLE * np.arange(model.ports)), np.sqrt(model.z0)
     low, high = probe_frequencies(model)[[1, -1]].tolist()
-    if model.network:  # Above the band, a large capacitor's admittance buries the rest of a nodal matrix in rounding.
-        high = max(min(high, (stated(model).band or (0, high))[1]), 10 * low)
+    if model.network and (band := stated(model).band):
+        high = max(min(high, _LUMPED_TOP * band[1]), low / _LUMPED_TOP)
     try:
         f, volts = simulation.run(sweep_deck(model.z0, 2 * root * incident, low, high, _PER_DECADE), range(model.ports))
     except SimulatorError as error:

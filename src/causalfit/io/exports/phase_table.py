@@ -26,14 +26,14 @@ class PhaseTable(NamedTuple):
 
 def read_phase_table(path: Path, options: ReadOptions) -> PhaseTable:
     """Columns of frequency, phase and optionally magnitude; a header may name their units, and another order."""
-    header: list[str] = []
+    header, header_line = list[str](), 1
     rows: list[list[float]] = []
     for number, line in enumerate(read_text(path).splitlines(), 1):
         cells = _cells(line)
         if not cells or cells[0].startswith(("#", "!", "sep=")):
             continue
         if not rows and not re.match(r"[-+.\d]", cells[0]):
-            header = cells
+            header, header_line = cells, number
             continue
         row = _numbers(cells[:3], path, number)
         if len(row) < 2 or (rows and len(row) != len(rows[0])):
@@ -45,13 +45,17 @@ def read_phase_table(path: Path, options: ReadOptions) -> PhaseTable:
         raise InputError("there are no rows of frequency and phase", path)
     table, units = np.array(rows)[int(rows[0][0] == 0) :], {"frequency": "hz"} | options.given_units()
     columns = [parse_heading(name) for name in [*header, "", "", ""][: table.shape[1]]]
-    _, hertz = frequency_unit([replace(columns[0], part="frequency")], units, 1)
+    # Ohms are understood only of a quantity that has them.
+    columns[1:] = [parse_heading(f"Z0 {one.text}") if one.unknown and not one.quantity else one for one in columns[1:]]
+    if word := next((column.unknown for column in columns if column.unknown), None):
+        raise InputError(f"{word!r} in a heading is not understood, and may change its numbers", path, header_line)
+    _, hertz = frequency_unit([replace(columns[0], part="frequency")], units, header_line)
     at_phase = 2 if [column.part == "angle" for column in columns[1:]] == [False, True] else 1
     if any(column.part not in ("", "angle", "magnitude", "linear") for column in columns[1:]) or (
         columns[at_phase].part in ("magnitude", "linear")
     ):
         raise InputError(f"expected frequency, phase and optionally |Z0| in ohms, found {', '.join(header[:3])}", path)
-    phase, notes = table[:, at_phase], tuple[str, ...]()
+    phase, notes = table[:, at_phase] * columns[at_phase].scale, tuple[str, ...]()
     unit = columns[at_phase].unit or units.get("angle")
     if unit == "deg" or (not unit and np.any(np.abs(phase) > np.pi / 2)):
         phase = np.radians(phase)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, signal
 
 from causalfit.errors import InputError
-from causalfit.transient import NortonStamp, RecursiveConvolution, Termination, simulate
+from causalfit.transient import RecursiveConvolution, Termination, simulate
 
 STEP = 1e-12
 T = np.arange(1500) * STEP
@@ -98,22 +98,10 @@ def test_two_diodes_tied_by_a_through(volts):
     assert found == pytest.approx(optimize.brentq(lambda v: (volts - v) / 50 - 2 * junction(v), 0, 2), abs=1e-6)
 
 
-def test_norton_stamp_gives_the_solvers_waveform():
-    model, ohms = random_model(0, z0=np.array([50, 20]), delays=(33.3e-12,)), np.array([10.0, 400])
-    sources = np.outer(ramp(T[:300]), [1, 0])
-    stamp = NortonStamp(RecursiveConvolution(model, STEP, block=1), model.z0)
-    for source, expected in zip(sources, run(model, list(map(Termination, ohms)), sources).voltages, strict=True):
-        volts = np.linalg.solve(stamp.admittance + np.diag(1 / ohms), source / ohms + stamp.current)
-        stamp.accept(volts)
-        assert volts == pytest.approx(expected, abs=1e-12)
-
-
 def test_impossible_circuits_are_named():
     short = constant_model([[-1]])
     with pytest.raises(InputError, match="no unique solution"):
         run(short, [Termination(0)], np.ones((3, 1)))
-    with pytest.raises(InputError, match="no Norton form"):
-        NortonStamp(RecursiveConvolution(short, STEP, block=1), short.z0)
     with pytest.raises(InputError, match="time step"):
         RecursiveConvolution(short, 0)
     with pytest.raises(InputError, match="negative"):

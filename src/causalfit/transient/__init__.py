@@ -2,7 +2,7 @@
 
 from causalfit.transient.direct import DirectConvolution, simulate_data
 from causalfit.transient.recursive import RecursiveConvolution
-from causalfit.transient.solver import NortonStamp, simulate
+from causalfit.transient.solver import simulate
 from causalfit.transient.terminations import Termination
 
-__all__ = ["DirectConvolution", "NortonStamp", "RecursiveConvolution", "Termination", "simulate", "simulate_data"]
+__all__ = ["DirectConvolution", "RecursiveConvolution", "Termination", "simulate", "simulate_data"]

@@ -1,4 +1,4 @@
-"""A convolution of power waves as a circuit: between terminations, or as a stamp for another simulator."""
+"""A convolution of power waves as a circuit, between terminations."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -68,32 +68,6 @@ def simulate(
             network.advance(a[now])
         kept = slice(_MEMORY, _MEMORY + steps)
         return Response((a + b)[kept] * root, (a - b)[kept] / root)
-
-
-class NortonStamp:
-    """One step as a circuit simulator sees it: the currents into the ports are `admittance` @ v - `current`.
-
-    With b = G a + history, the admittance (P, P) in siemens is z0^-½ (I - G)(I + G)⁻¹ z0^-½.
-    """
-
-    def __init__(self, network: Convolution, z0: Real) -> None:
-        if len(network.kernel) != 1:
-            raise InputError("a Norton stamp needs a convolution with a block of one step")
-        self._network, self._root = network, np.sqrt(z0)
-        identity = np.eye(len(self._root))
-        try:
-            self._inverse = np.linalg.inv(identity + network.kernel[0])
-        except np.linalg.LinAlgError as error:
-            raise InputError("an ideal short or through has no Norton form") from error
-        self.admittance: Real = (2 * self._inverse - identity) / np.outer(self._root, self._root)
-
-    @property
-    def current(self) -> Real:
-        return np.asarray(2 * self._inverse @ self._network.history()[0] / self._root)
-
-    def accept(self, voltages: Real) -> None:
-        """End the step with the port voltages that the simulator found."""
-        self._network.advance((self._inverse @ (voltages / self._root - self._network.history()[0]))[None])
 
 
 def _per_port(weights: Real, length: int) -> Real:

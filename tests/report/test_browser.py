@@ -9,7 +9,8 @@ from cli_support import causalfit
 from support import ROOT, missing, program
 
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import format_touchstone, read_samples
+from causalfit.io.reading import read_samples
+from causalfit.io.touchstone import format_touchstone
 
 EXAMPLES = ROOT / "examples"
 ODD_NAME = "<img src=x onerror=alert(1)> #1 & 50%"

@@ -6,12 +6,11 @@ from causalfit.causality.checks.parameters import Parameter
 from causalfit.causality.impulse import impulse_response
 from causalfit.causality.repair.enforcement import Repair, enforce
 from causalfit.causality.repair.mending import RepairMethod
-from causalfit.causality.result import CheckResult, Curves, Finding
+from causalfit.causality.result import CheckResult, Finding
 
 __all__ = [
     "DEFAULT_TOLERANCE",
     "CheckResult",
-    "Curves",
     "Finding",
     "Method",
     "Parameter",

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from causalfit.causality.checks.evidence import Evidence
 from causalfit.causality.checks.examination import Examination
 from causalfit.causality.checks.judgement import CAUSAL, INCONCLUSIVE, NONCAUSAL
 from causalfit.causality.checks.remoteness import Remoteness
@@ -49,20 +50,6 @@ class Finding:
     frequency: float | None = None
     capacitance: float | None = None
     inductance: float | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Curves:
-    """One entry's error and the bound that causal data keeps to, against hertz or seconds.
-
-    `aliasing` is how much more a coarse grid could add; an error within that is inconclusive.
-    """
-
-    domain: Literal["frequency", "time"]
-    axis: Real
-    error: Real
-    bound: Real
-    aliasing: Real
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -230,11 +217,11 @@ class CheckResult:
         order = np.lexsort((-self.faults.ravel(), -self.grades.ravel()))[:count]
         return [divmod(int(index), len(self.grades)) for index in order]
 
-    def curves(self, entry: tuple[int, int] | None = None) -> Curves:
-        """Error and bound of a zero-based (row, column), by default the worst; computed on request."""
+    def curves(self, entry: tuple[int, int] | None = None) -> Evidence:
+        """The (N,) error, bound and aliasing of a zero-based (row, column), by default the worst; made on request."""
         entry = entry or self.worst_entry
         item = self.deciding(entry).evidence(entry)
-        return Curves(item.domain, item.axis, item.error[:, 0], item.bound[:, 0], item.aliasing[:, 0])
+        return replace(item, error=item.error[:, 0], bound=item.bound[:, 0], aliasing=item.aliasing[:, 0])
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.polynomial.polynomial import polyvander
 
 from causalfit.core.arrays import Indices, Real
 
@@ -65,10 +66,8 @@ class CauchySums:
 
 def _lagrange(local: Real) -> Real:
     """(B, n, proxies): the Lagrange basis of the Chebyshev points at (B, n) positions within ±1."""
-    powers = np.ones((_PROXIES, local.size))
-    for degree in range(1, _PROXIES):
-        np.multiply(powers[degree - 1], local.ravel(), out=powers[degree])
-    return np.asarray((powers.T @ _TO_POLYNOMIAL).reshape(*local.shape, _PROXIES))
+    powers = polyvander(local.ravel(), _PROXIES - 1)
+    return np.asarray((powers @ _TO_POLYNOMIAL).reshape(*local.shape, _PROXIES))
 
 
 def _interactions(low: Real, high: Real, depth: int, start: float) -> tuple[Indices, Indices]:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from causalfit.core.arrays import Real
+from causalfit.core.json_data import plain_data
 from causalfit.core.units import engineering
 from causalfit.testbench.measures import Eye
 
@@ -79,13 +80,13 @@ class Comparison:
         return f"{self.against}: " + "; ".join(filter(None, [", ".join(map(str, self.figures)), self.note]))
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {item.name: {"value": _json(item.value), "limit": _json(item.limit)} for item in self.figures}
+        figures = {item.name: {"value": item.value, "limit": item.limit} for item in self.figures}
         return {
             "against": self.against,
             "status": self.status,
             "undecided": self.undecided,
             "note": self.note,
-            "figures": figures,
+            "figures": plain_data(figures),
         }
 
 
@@ -194,7 +195,3 @@ def _axes(ax: Axes | None) -> Axes:
         ax = plt.gca()
     ax.xaxis.set_major_formatter(EngFormatter("s"))
     return ax
-
-
-def _json(number: float) -> float | None:
-    return float(number) if math.isfinite(number) else None

@@ -18,6 +18,7 @@ from causalfit.passivity import policy
 from causalfit.passivity.enforcement import Proof
 from causalfit.passivity.grid import midpoints, phase_grid
 from causalfit.passivity.limits import StabilityLimits
+from causalfit.passivity.sampling import term_bounds
 from causalfit.passivity.scaling import port_scales, scaled
 
 
@@ -63,7 +64,7 @@ def _cleared(model: Model, limits: StabilityLimits, ends: Real, s: Complex, scal
         within = (gain <= level) & (abs(centre) + radius <= magnitudes).all(axis=(1, 2))
         return np.asarray(within.reshape(-1, 2).all(axis=1))
 
-    size, curvature = _term_bounds(model, 2 * np.pi * ends)
+    size, curvature = term_bounds(model, 2 * np.pi * ends)
     finite = np.isfinite(ends[:, 1])
     width = 2 * np.pi * np.where(finite, ends[:, 1] - ends[:, 0], 0)
     from_chord = curvature * (width**2 / 8)[:, None, None]
@@ -71,16 +72,3 @@ def _cleared(model: Model, limits: StabilityLimits, ends: Real, s: Complex, scal
     constant = np.broadcast_to(model.constant, s.shape)
     far_scales = port_scales(model.constant + np.copysign(size, model.constant), enough=np.inf)
     return np.asarray(near_chord | keeps(constant, size, far_scales) | ~finite & keeps(constant, size, scales[1::2]))
-
-
-def _term_bounds(model: Model, ends: Real) -> tuple[Real, Real]:
-    """(I, P, P) bounds on |S - constant| and on |d^2 S / d omega^2| over (I, 2) intervals in rad/s."""
-    size, curvature = np.zeros((2, len(ends), model.ports, model.ports))
-    for index, term in enumerate(model.terms):
-        pairs, delay = term.poles.imag > 0, term.delay
-        poles, residues = np.r_[term.poles, term.poles[pairs].conj()], abs(np.r_[term.residues, term.residues[pairs]])
-        nearness = 1 / abs(1j * np.clip(poles.imag, ends[:, :1], ends[:, 1:]) - poles)
-        size += np.tensordot(nearness, residues, 1) + bool(index) * abs(term.constant)
-        curvature += np.tensordot(nearness * (2 * nearness * (nearness + delay) + delay**2), residues, 1)
-        curvature += delay**2 * abs(term.constant)
-    return size, curvature

@@ -149,11 +149,20 @@ def _start_of_bounded_tail(model: Model, level: float) -> tuple[float, bool]:
     """With delays the phase never ends, so find where the terms' summed magnitudes stay within `level`."""
     highest = max(float(abs(term.poles).max(initial=0)) for term in model.terms)
     highest = highest or 2 * np.pi / max(term.delay for term in model.terms)
-    for top in highest * np.geomspace(*policy.TAIL_STARTS):
-        bound = np.zeros_like(model.constant)
-        for term in model.terms:
-            reach = 1 / abs(1j * top - term.poles) + (term.poles.imag > 0) / abs(1j * top - term.poles.conj())
-            bound += abs(term.constant) + np.tensordot(reach, abs(term.residues), 1)
-        if np.linalg.norm(bound, 2) <= level:
-            return float(top), True
-    return policy.GRID_RATIO * highest, False
+    tops = highest * np.geomspace(*policy.TAIL_STARTS)
+    sizes, _ = term_bounds(model, np.c_[tops, np.full(len(tops), np.inf)])
+    within = largest_singular_values(abs(model.constant) + sizes) <= level
+    return (float(tops[within.argmax()]), True) if within.any() else (policy.GRID_RATIO * highest, False)
+
+
+def term_bounds(model: Model, ends: Real) -> tuple[Real, Real]:
+    """(I, P, P) bounds on |S - constant| and on |d^2 S / d omega^2| over (I, 2) intervals in rad/s."""
+    size, curvature = np.zeros((2, len(ends), model.ports, model.ports))
+    for index, term in enumerate(model.terms):
+        pairs, delay = term.poles.imag > 0, term.delay
+        poles, residues = np.r_[term.poles, term.poles[pairs].conj()], abs(np.r_[term.residues, term.residues[pairs]])
+        nearness = 1 / abs(1j * np.clip(poles.imag, ends[:, :1], ends[:, 1:]) - poles)
+        size += np.tensordot(nearness, residues, 1) + bool(index) * abs(term.constant)
+        curvature += np.tensordot(nearness * (2 * nearness * (nearness + delay) + delay**2), residues, 1)
+        curvature += delay**2 * abs(term.constant)
+    return size, curvature

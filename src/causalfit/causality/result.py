@@ -225,7 +225,6 @@ class CheckResult:
 
     def to_dict(self) -> dict[str, Any]:
         """The result as JSON data."""
-        ports = len(self.grades)
         columns = {
             "violation": self.violations,
             "time" if self.method == "fourier" else "frequency": self.locations,
@@ -234,15 +233,6 @@ class CheckResult:
             "delay": self.delays,
             "early_energy": self.early_energy,
         }
-        entries = [
-            {"entry": entry_name(row, column, self.parameter), "row": row + 1, "column": column + 1, "verdict": verdict}
-            for row, verdicts in enumerate(self.verdicts)
-            for column, verdict in enumerate(verdicts)
-        ]
-        for name, values in columns.items():
-            if values is not None:
-                for entry, value in zip(entries, values.reshape(ports**2).tolist(), strict=True):
-                    entry[name] = value
         return {
             "verdict": self.verdict,
             "violation": self.violation,
@@ -255,7 +245,7 @@ class CheckResult:
             "tolerance": self.tolerance,
             "bound": self.examination.bound,
             "band": list(self.band),
-            "entries": entries,
+            "entries": entry_records(self.parameter, verdict=np.array(self.verdicts), **columns),
         }
 
     def plot(self, ax: Axes | None = None, entry: tuple[int, int] | None = None) -> Axes:
@@ -278,3 +268,15 @@ class CheckResult:
         )
         ax.legend()
         return ax
+
+
+def entry_records(parameter: str, **columns: Real | None) -> list[dict[str, Any]]:
+    """JSON data for each entry: its name and place, and its value in each (P, P) column that is not None."""
+    given = {name: values.tolist() for name, values in columns.items() if values is not None}
+    ports = range(max(map(len, given.values())))
+    return [
+        {"entry": entry_name(row, column, parameter), "row": row + 1, "column": column + 1}
+        | {name: values[row][column] for name, values in given.items()}
+        for row in ports
+        for column in ports
+    ]

@@ -12,10 +12,9 @@ from causalfit.causality.checks.examination import DEFAULT_TOLERANCE, Examinatio
 from causalfit.causality.checks.judgement import CAUSAL
 from causalfit.causality.repair.mending import RepairMethod, mend
 from causalfit.causality.repair.undo import undo_faults
-from causalfit.causality.result import CheckResult
+from causalfit.causality.result import CheckResult, entry_records
 from causalfit.core.arrays import Complex, Real, entry_rms, largest_singular_values
 from causalfit.core.samples import Samples
-from causalfit.core.units import entry_name
 from causalfit.errors import InputError
 
 if TYPE_CHECKING:
@@ -56,23 +55,13 @@ class Repair:
 
     def to_dict(self) -> dict[str, Any]:
         """The repair as JSON data."""
-        entries = [
-            {
-                "entry": entry_name(row, column),
-                "row": row + 1,
-                "column": column + 1,
-                "change": float(self.change[row, column]),
-                "peak_change": float(self.peak_change[row, column]),
-            }
-            for row, column in np.ndindex(self.change.shape)
-        ]
         return {
             "method": self.method,
             "change": self.largest_change,
             "peak_change": float(self.peak_change.max()),
             "undone": list(self.undone),
             "notes": list(self.notes),
-            "entries": entries,
+            "entries": entry_records("S", change=self.change, peak_change=self.peak_change),
             "before": self.before.to_dict(),
             "after": self.after.to_dict(),
         }

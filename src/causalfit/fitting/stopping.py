@@ -15,7 +15,7 @@ from typing import Literal
 
 import numpy as np
 
-from causalfit.core.arrays import Complex
+from causalfit.core.arrays import Complex, entry_rms
 from causalfit.core.model import Model
 from causalfit.fitting import policy
 from causalfit.fitting.poles.ladder import SearchRecord
@@ -61,7 +61,7 @@ def condemning_floor(task: FitTask) -> Stop | None:
 def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRecord) -> Stop:
     raw, options = task.raw, task.options
     residuals = raw.s - model.evaluate(raw.f)
-    errors = np.linalg.norm(residuals, axis=0) / np.sqrt(len(raw.f))
+    errors = entry_rms(residuals)
     row, column = np.unravel_index((errors / task.tolerance_scales).argmax(), errors.shape)
     error, residual = float(errors[row, column]), residuals[:, row, column]
     if error <= options.tolerance * task.tolerance_scales[row, column]:
@@ -82,9 +82,7 @@ def why_stopped(task: FitTask, model: Model, unenforced: Model, record: SearchRe
             return Stop(
                 reason, f"most of the rest is {_FLOORS[reason]} ({min(floor, error):.2g} RMS)", reason == "noncausal"
             )
-    before = float(
-        np.linalg.norm(unenforced.evaluate(raw.f)[:, row, column] - raw.s[:, row, column]) / np.sqrt(len(raw.f))
-    )
+    before = float(entry_rms(unenforced.evaluate(raw.f)[:, row, column] - raw.s[:, row, column]))
     # A fit that is close only with gain outside the band is the very sign of such a distance, so less of it will do.
     least = policy.NEGLIGIBLE * (policy.NEGLIGIBLE * error if before < policy.EXPLAINS * error else error)
     if task.distance and (distance := task.distance(least)) >= least:

@@ -123,9 +123,7 @@ def test_a_pipe_is_read(tmp_path):
 
 def test_reading_imports_no_heavy_library(tmp_path):
     (tmp_path / "a.s2p").write_text(version_one(F, S))
-    code = (
-        "import sys, causalfit.io.touchstone as t; t.read_samples('a.s2p'); print({'skrf', 'scipy'} & {*sys.modules})"
-    )
+    code = "import sys, causalfit.io.reading as t; t.read_samples('a.s2p'); print({'skrf', 'scipy'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).strip() == "set()"
 
 

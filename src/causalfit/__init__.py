@@ -12,23 +12,28 @@ from causalfit.version import __version__
 if TYPE_CHECKING:
     from causalfit.api import build_model, check, emit, enforce, read
     from causalfit.causality import CheckResult, Repair
+    from causalfit.core.family import Family
     from causalfit.core.model import Model
-    from causalfit.io.model_file import load_model, save_model
+    from causalfit.flow.family import build_family
+    from causalfit.io.model_file import load_family, load_model, save_model
     from causalfit.results import ModelResult
 
 __all__ = [
     "CausalfitError",
     "CheckResult",
+    "Family",
     "GateError",
     "InputError",
     "Model",
     "ModelResult",
     "Repair",
     "__version__",
+    "build_family",
     "build_model",
     "check",
     "emit",
     "enforce",
+    "load_family",
     "load_model",
     "read",
     "save_model",
@@ -37,8 +42,10 @@ __all__ = [
 _HOMES = {
     "api": ("build_model", "check", "emit", "enforce", "read"),
     "causality": ("CheckResult", "Repair"),
+    "core.family": ("Family",),
     "core.model": ("Model",),
-    "io.model_file": ("load_model", "save_model"),
+    "flow.family": ("build_family",),
+    "io.model_file": ("load_family", "load_model", "save_model"),
     "results": ("ModelResult",),
 }
 

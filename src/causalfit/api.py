@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
     import skrf
 
+    from causalfit.core.family import Family
     from causalfit.core.model import Model
     from causalfit.netlist import Reference
     from causalfit.results import ModelResult
@@ -114,7 +115,7 @@ def build_model(source: Source, *, dc: Source | None = None, **options: Any) -> 
 
 
 def emit(
-    model: Model,
+    model: Model | Family,
     format: str = "spice",
     *,
     name: str | None = None,
@@ -122,12 +123,13 @@ def emit(
     thermal_noise: bool = False,
     templates: str | os.PathLike[str] | None = None,
 ) -> str:
-    """The text of a model's netlist."""
-    from causalfit.core.model import reconfirmed
+    """The text of a model's netlist, or of a family's, which takes parameters."""
+    from causalfit.core.model import Model, reconfirmed
     from causalfit.netlist import NetlistOptions, render
 
     folder = None if templates is None else Path(templates)
-    return render(reconfirmed(model), format, NetlistOptions(name, reference, thermal_noise, folder))
+    model = reconfirmed(model) if isinstance(model, Model) else model
+    return render(model, format, NetlistOptions(name, reference, thermal_noise, folder))
 
 
 def _samples(

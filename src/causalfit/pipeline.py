@@ -105,7 +105,7 @@ def _with_part(result: ModelResult, part: Part) -> ModelResult:
         _origin(result, part.model),
         fixture=part.data.fixture,
         part=str(part.sheet),
-        impedance_error=part.accuracy,
+        accuracy=part.accuracy,
         omitted_couplings=part.data.left_out,
         passive=True,
         passivity_test="construction",

@@ -1,6 +1,7 @@
 # Written by `causalfit init`; yours to edit. Settings are in causalfit.toml.
 #
-#   make model       $(OUT)/NAME.sp, with its model file and reports, for each file or block of data
+#   make model       $(OUT)/NAME.sp, with its model file and reports, for each file or block of data,
+#                    and for each family that causalfit.toml names
 #   make check       the causality check and the gates on the data, without a fit
 #   make testbench   the transient benches on each model
 #   make clean       remove $(OUT)
@@ -25,6 +26,9 @@ NAMES := $(shell $(CAUSALFIT) plan $(SRC) -o $(OUT))
 $(if $(NAMES),,$(error nothing can be built; see the message above))
 endif
 
+FAMILIES := $(patsubst .family/%,$(OUT)/%.sp,$(filter .family/%,$(NAMES)))
+NAMES := $(filter-out .family/%,$(NAMES))
+
 SETTINGS := $(wildcard causalfit.toml) $(MAKEFILE_LIST)
 INPUT = "$$(sed 1q $(OUT)/.plan/$*)"
 
@@ -32,13 +36,16 @@ MODELS := $(NAMES:%=$(OUT)/%.sp) $(NAMES:%=$(OUT)/%.model.json)
 CHECKS := $(NAMES:%=$(OUT)/%.checked)
 BENCHES := $(NAMES:%=$(OUT)/%.benched)
 
-model: $(MODELS)
+model: $(MODELS) $(FAMILIES)
 check: $(CHECKS)
 testbench: $(BENCHES)
 
 # After a failed gate, an earlier netlist is renamed NAME.sp.stale, and NAME.html says what failed.
 $(OUT)/%.sp $(OUT)/%.model.json: $(OUT)/.plan/% $(SETTINGS)
 	@$(CAUSALFIT) model $(INPUT) -o $(OUT) --stem $*
+
+$(FAMILIES): $(OUT)/%.sp: $(OUT)/.plan/.family/% $(SETTINGS)
+	@$(CAUSALFIT) family $(SRC) -o $(OUT) --name $*
 
 $(CHECKS): $(OUT)/%.checked: $(OUT)/.plan/% $(SETTINGS)
 	@rm -f $@

@@ -8,7 +8,7 @@ import typer
 from causalfit.cli.console import say
 from causalfit.version import __version__
 
-COMMANDS = ("check", "enforce", "model", "emit", "testbench", "z0", "init", "plan")
+COMMANDS = ("check", "enforce", "model", "family", "emit", "testbench", "z0", "init", "plan")
 
 _EXIT_STATUS = (
     "Exit status: 0 done or passed; 1 a quality gate failed; 2 unusable input or arguments; "

@@ -27,6 +27,7 @@ Files = Annotated[
     list[str],
     typer.Argument(metavar="FILE...", help="Touchstone, CITIfile, MDIF or MDM files, tables, or folders to search."),
 ]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The build folder.")]
 Config = Annotated[Path | None, typer.Option(metavar="FILE", help=f"Settings; by default ./{FILE_NAME}. Flags win.")]
 Jobs = Annotated[
     int, typer.Option("--jobs", "-j", min=0, metavar="N", help="Files to work on at once; 0: one per core.")
@@ -79,18 +80,7 @@ def run_and_report(
             warn=warn,
         )
     folder, index = tasks[0].folder, index if len(tasks) > 1 else None
-    if as_json:
-        say_json([outcome.to_dict() for outcome in outcomes])
-    elif len(outcomes) > 1:
-        say(f"{terminal.table(outcomes)}\n{terminal.tally(outcomes)}", colour=True)
-    elif outcomes[0].status != "error" or outcomes[0].outputs:
-        say(
-            terminal.summary(outcomes[0], shutil.get_terminal_size().columns if sys.stdout.isatty() else None),
-            colour=True,
-        )
-    for _, of_one_file in groupby(outcomes, lambda outcome: outcome.file):
-        _print_messages(list(of_one_file))
-
+    show(outcomes, as_json)
     reports = {}
     if junit:
         from causalfit.report.junit import junit_xml
@@ -107,6 +97,21 @@ def run_and_report(
         if not as_json:
             say(one_line(line))
     raise typer.Exit(max(outcome.exit_status for outcome in outcomes))
+
+
+def show(outcomes: Sequence[Outcome], as_json: bool) -> None:
+    """The results, and then their warnings and failures."""
+    if as_json:
+        say_json([outcome.to_dict() for outcome in outcomes])
+    elif len(outcomes) > 1:
+        say(f"{terminal.table(outcomes)}\n{terminal.tally(outcomes)}", colour=True)
+    elif outcomes[0].status != "error" or outcomes[0].outputs:
+        say(
+            terminal.summary(outcomes[0], shutil.get_terminal_size().columns if sys.stdout.isatty() else None),
+            colour=True,
+        )
+    for _, of_one_file in groupby(outcomes, lambda outcome: outcome.file):
+        _print_messages(list(of_one_file))
 
 
 def _print_messages(blocks: Sequence[Outcome]) -> None:

@@ -20,7 +20,7 @@ from causalfit.flow.task import Task
 @with_settings(command="model")
 def command(
     files: batch.Files,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Where to write.")] = Path("build"),
+    output: batch.Output = Path("build"),
     stem: Annotated[str | None, typer.Option(metavar="NAME", help="The outputs' name, for one input.")] = None,
     library: Annotated[
         str | None, typer.Option(metavar="NAME", help="Gather the models in one include file and one symbol library.")

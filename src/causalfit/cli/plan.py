@@ -1,9 +1,6 @@
 """`causalfit plan`: what the Makefile of `causalfit init` asks before it builds."""
 
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from causalfit.cli import batch
 from causalfit.cli.console import say
@@ -13,7 +10,7 @@ from causalfit.flow.settings import Configuration
 
 def command(
     files: batch.Files,
-    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The build folder.")] = Path("build"),
+    output: batch.Output = Path("build"),
 ) -> None:
     """List the inputs for the Makefile that `init` writes.
 

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from causalfit.cli.common import Json
+from causalfit.cli.common import At, Json
 from causalfit.cli.console import say, say_json, warn
 from causalfit.cli.flags import with_settings
 from causalfit.cli.progress import progress_bar
 from causalfit.errors import GateError, InputError, SimulatorError
 from causalfit.flow.loading import DATA_KEYS, load_samples, load_solution, settings_as_modelled, split_address
+from causalfit.flow.values import parameter_values
 
 if TYPE_CHECKING:
     from causalfit.core.model import Model
@@ -48,13 +49,14 @@ def command(
         float | None, typer.Option(help="The RMS error in S to hold the model to; by default what its fit aimed for.")
     ] = None,
     dc: Annotated[Path | None, typer.Option(metavar="FILE", help="The DC solution that the fit was given.")] = None,
+    at: At = None,
     as_json: Json = False,
     **flags: Any,
 ) -> None:
     """Run transient benches on the raw data, the model and its netlist, and compare the waveforms."""
     from causalfit import testbench
     from causalfit.io.files import write_files
-    from causalfit.io.model_file import load_model, model_stem
+    from causalfit.io.model_file import load_family, load_model, model_stem
     from causalfit.testbench.outputs import waveform_files
     from causalfit.testbench.simulation.schedule import DEFAULT_BUDGET
 
@@ -62,14 +64,15 @@ def command(
         raise InputError(f"--timeout must be a positive number of seconds, not {timeout:g}")
     if tolerance is not None and not 0 < tolerance < 1e6:
         raise InputError(f"--tolerance must be a positive number, not {tolerance:g}")
-    benches, model = testbench.load_benches(bench or ()), load_model(model_path)
+    benches, values = testbench.load_benches(bench or ()), parameter_values(at or ())
+    model = load_family(model_path).at(**values) if at else load_model(model_path)
     samples, solution = _data(file, dc, model, model_path, flags)
 
     stem = model_stem(model_path)
     beside = (model_path.with_name(stem + ending) for ending in (".sp", ".inc", ".osdi"))
     paths = netlist or [path for path in beside if path.is_file()]
     names = [name for part in simulator for name in part.split(",") if name != "none"] if simulator else None
-    simulations, notes = _simulations(model, paths, bool(netlist), names, timeout)
+    simulations, notes = _simulations(model, paths, bool(netlist), names, timeout, values)
 
     with progress_bar(file.name) as progress:
         jobs = min(os.cpu_count() or 1, 8) if simulations else 1
@@ -123,13 +126,13 @@ def _data(
 
 
 def _simulations(
-    model: "Model", paths: list[Path], named: bool, names: list[str] | None, timeout: float
+    model: "Model", paths: list[Path], named: bool, names: list[str] | None, timeout: float, values: dict[str, float]
 ) -> tuple[list["Simulation"], list[str]]:
     """What is to run, and notes on what cannot. Netlists that the user `named` must run."""
     from causalfit import testbench
     from causalfit.testbench.simulation.netlists import read_netlists
 
-    read = {path: read_netlists(path, model.ports) for path in paths if named or names != []}
+    read = {path: read_netlists(path, model.ports, values) for path in paths if named or names != []}
     netlists = [netlist for found in read.values() for netlist in found]
     devices = [netlist for netlist in netlists if netlist.device is not None]
     simulations, notes = [], list[str]()

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -223,7 +223,14 @@ def restated(model: Model, **facts: Any) -> Model:
     return replace(model, provenance=replace(stated(model), **facts).to_dict())
 
 
-def stated(model: Model) -> Provenance:
+class Described(Protocol):
+    """A model or a family."""
+
+    @property
+    def provenance(self) -> Mapping[str, Any]: ...
+
+
+def stated(model: Described) -> Provenance:
     """What the model's provenance says, typed."""
     return Provenance.read(plain_data(model.provenance))
 

@@ -66,7 +66,7 @@ class Provenance:
     fixture: str | None = _origin(_text)
     checksum: str | None = _measured(_text)
     part: str | None = _measured(_text)
-    impedance_error: str | None = _measured(_text)
+    accuracy: str | None = _measured(_text)
     error: float | None = _measured(_figure)
     peak_error: float | None = _measured(_figure)
     swing: float | None = _measured(_figure)

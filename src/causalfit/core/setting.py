@@ -44,7 +44,7 @@ class Setting:
     metavar: str = "X"
     example: Any = None
     range: Range | None = None
-    only: Literal["check", "model"] | None = None
+    only: Literal["check", "model", "family"] | None = None
     flag: str | None = None
     switches: Mapping[str, str] = field(default_factory=dict)
     aliases: Mapping[str, str] = field(default_factory=dict)

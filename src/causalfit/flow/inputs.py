@@ -42,7 +42,7 @@ def gather_inputs(
         for block in chosen_blocks(file, name, settings.reading):
             found[file, block] = replace(settings, reading=replace(settings.reading, select=block.select))
     if not found:
-        raise InputError("every file here is a load or a sweep to merge; name the main one", arguments[0])
+        raise InputError("no file is named but loads and sweeps to merge", next(iter(arguments), None))
     files = list(dict.fromkeys(file for file, _ in found))
     stems = dict(zip(files, output_stems(files, tidy), strict=True))
     taken = {stem.casefold() for stem in stems.values()}

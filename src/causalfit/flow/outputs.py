@@ -31,10 +31,10 @@ def save(task: Task, outcome: Outcome) -> Outcome:
     folder, facts, warnings = task.folder, dict(outcome.facts), outcome.warnings
     inputs = [Path(task.file), *task.settings.files]
     if not outcome.files:
-        if task.command == "model" and os.path.lexists(netlist := folder / f"{task.stem}.sp"):
+        if task.command != "check" and os.path.lexists(netlist := folder / f"{task.stem}.sp"):
             warnings += (f"{netlist} is from an earlier run",)
     else:
-        if task.command == "model" and (stale := set_aside(folder, task.stem, keep=outcome.files, inputs=inputs)):
+        if task.command != "check" and (stale := set_aside(folder, task.stem, keep=outcome.files, inputs=inputs)):
             facts["set aside"] = ", ".join(str(path) for path in stale)
         write_files({folder / name: text for name, text in outcome.files.items()}, inputs)
         forget_stale(folder, outcome.files)

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,20 +19,26 @@ def update_plan(arguments: Sequence[str], output: Path, configuration: Configura
     """Bring `output`/.plan up to date, set aside the models of data that is gone, and return the inputs' names."""
     inputs = gather_inputs(arguments, configuration, output, _plain)
     folder = output / ".plan"
-    states = {folder / one.stem: _state(one) for one in inputs}
+    states = {folder / one.stem: _state(one) for one in inputs if not one.settings.family}
+    families: dict[Path, bytes] = defaultdict(bytes)
+    for one in inputs:
+        if one.settings.family:
+            families[folder / ".family" / _plain(one.settings.family)] += _state(one)
     planned = {_input_of(state) for state in states.values()}
     for path in set(folder.glob("[!.]*")) - set(states):
         former = _input_of(path.read_bytes())
         if former in planned or not former.exists():
             set_aside(output, path.name)
             path.unlink()
-    changed = {path: state for path, state in states.items() if not path.exists() or path.read_bytes() != state}
+    changed = {
+        path: state for path, state in (states | families).items() if not path.exists() or path.read_bytes() != state
+    }
     # Make may stop at another file's gate before it gets to these.
     for path, state in changed.items():
         if made_from_other_data(output, path.name, _input_of(state)):
             set_aside(output, path.name)
     write_files(changed)
-    return [one.stem for one in inputs]
+    return [path.relative_to(folder).as_posix() for path in (*states, *families)]
 
 
 def _plain(stem: str) -> str:

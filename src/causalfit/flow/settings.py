@@ -29,6 +29,10 @@ def _check(default: Any, help: str, **details: Any) -> Any:
     return setting(default, "check", help, only="check", **details)
 
 
+def _family(help: str, **details: Any) -> Any:
+    return setting(None, "data", help, only="family", **details)
+
+
 def _output(default: Any, help: str, **details: Any) -> Any:
     return setting(default, "outputs", help, only="model", **details)
 
@@ -51,6 +55,9 @@ class Settings:
     dc: Path | None = setting(
         None, "data", "A file with the DC solution.", only="model", metavar="FILE", example="dc/solution.s2p"
     )
+    family: str | None = _family("Under make, these files are the points of the family of this name.", example="coil")
+    pattern: str | None = _family("Where the files' names hold the parameters.", example="coil_{diameter}.s2p")
+    table: Path | None = _family("A CSV of the files and their parameters.", metavar="FILE", example="points.csv")
     method: Method = _check("ght", "The method of the causality check.")
     parameter: Parameter = _check("S", "The parameters to check.")
     bound: float | None = _check(None, "The limit of the entries outside the band; 1 for passive S data.", example=1.0)
@@ -101,7 +108,7 @@ class Settings:
     @property
     def files(self) -> list[Path]:
         """The data files that these settings name."""
-        return [*filter(None, [self.dc]), *self.preparing.files]
+        return [*filter(None, [self.dc, self.table]), *self.preparing.files]
 
     @property
     def shows_ieee370(self) -> bool:
@@ -149,9 +156,13 @@ class Configuration:
     def load(cls, path: Path | None, flags: Mapping[str, Any]) -> "Configuration":
         """Read `path`, or the current folder's file if there is one. Flags that are None were not given."""
         if path is None and not os.path.lexists(FILE_NAME):
-            return cls(None, (), _given(flags))
+            return cls.of_flags(flags)
         path = path or Path(FILE_NAME)
         return cls(path, _rules(read_toml(path)), _given(flags))
+
+    @classmethod
+    def of_flags(cls, flags: Mapping[str, Any]) -> "Configuration":
+        return cls(None, (), _given(flags))
 
     def settings_for(self, file: str) -> Settings:
         values: dict[str, Any] = {}

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from causalfit.core.arrays import Progress, no_progress
 from causalfit.core.samples import Samples
@@ -17,6 +18,9 @@ from causalfit.report.measurements import Measurements
 from causalfit.report.outcome import Command, Outcome, Status
 from causalfit.report.text import strict_json
 from causalfit.version import __version__
+
+if TYPE_CHECKING:
+    from causalfit.families.building import FamilyResult
 
 Job = Callable[["Task", Progress], Outcome]
 
@@ -85,9 +89,9 @@ class Task:
         cause = f"timed out: stopped after the {self.settings.timeout:g} s of --timeout, at the step '{activity}'"
         return self.with_reports(self.failed(CausalfitError(cause)))
 
-    def with_reports(self, outcome: Outcome, measurements: Measurements | None = None) -> Outcome:
+    def with_reports(self, outcome: Outcome, measurements: "Measurements | FamilyResult | None" = None) -> Outcome:
         """Add the JSON and HTML reports that the task calls for. The outcome's own files stay last."""
-        report = f"{self.stem}.report.json" if self.command == "model" else None
+        report = f"{self.stem}.report.json" if self.command != "check" else None
         outcome = replace(outcome, outputs=(*reversed(list(outcome.files)), *filter(None, (report, self.page))))
         reports = {report: strict_json(outcome.to_dict())} if report else {}
         if self.page:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
@@ -20,6 +21,15 @@ _EXPECTED: dict[Any, str] = {
     tuple[str, ...]: "text, or a list of texts",
     tuple[Path, ...]: "a path in quotes, or a list of them",
 }
+
+
+def parameter_values(texts: Sequence[str]) -> dict[str, float]:
+    """From "length=12,width=0.8", or several such texts."""
+    pairs = [item.partition("=") for text in texts for item in text.split(",")]
+    try:
+        return {name.strip(): float(value) for name, _, value in pairs}
+    except ValueError:
+        raise InputError(f"--at takes NAME=NUMBER, not {','.join(texts)!r}") from None
 
 
 def as_toml(value: Any) -> str:

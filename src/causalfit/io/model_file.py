@@ -5,12 +5,14 @@ from __future__ import annotations
 import base64
 import json
 import os
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from causalfit.core.arrays import Real
+from causalfit.core.family import Dimension, Family, place
 from causalfit.core.json_data import plain_data
 from causalfit.core.lumped import from_json, to_json
 from causalfit.core.model import Model, Term, checksum
@@ -18,7 +20,7 @@ from causalfit.core.provenance import after_an_edit, malformed_keys
 from causalfit.errors import InputError
 from causalfit.io.files import write_files
 
-FORMAT = "causalfit-model"
+FORMAT, FAMILY_FORMAT = "causalfit-model", "causalfit-family"
 FORMAT_VERSION = 1
 MAX_BYTES = 2**32
 
@@ -49,15 +51,37 @@ def format_model(model: Model) -> str:
     return _block("{}", fields, 0) + "\n"
 
 
-def save_model(model: Model, path: str | os.PathLike[str]) -> None:
-    """Write the model's file, whole or not at all."""
-    write_files({Path(path): format_model(model)})
+def format_family(family: Family) -> str:
+    """The text of a family's file, which holds that of each of its models."""
+    head = {"format": FAMILY_FORMAT, "format_version": FORMAT_VERSION, "provenance": family.provenance}
+    head |= {"dimensions": [asdict(one) for one in family.dimensions], "departures": family.departures}
+    fields = [f'"{key}": {json.dumps(plain_data(value))}' for key, value in head.items()]
+    models = _block("[]", [format_model(model).rstrip() for model in family.models], 0)
+    return _block("{}", [*fields, f'"models": {models}'], 0) + "\n"
+
+
+def save_model(model: Model | Family, path: str | os.PathLike[str]) -> None:
+    """Write the file of a model or of a family, whole or not at all."""
+    write_files({Path(path): format_family(model) if isinstance(model, Family) else format_model(model)})
 
 
 def load_model(path: str | os.PathLike[str]) -> Model:
     """The stored model. A damaged, foreign or newer file raises `InputError`."""
+    if isinstance(stored := load_either(path), Family):
+        raise InputError(f"this is a family; choose a model from it, as with --at {place(stored.defaults)}", path)
+    return stored
+
+
+def load_family(path: str | os.PathLike[str]) -> Family:
+    """The stored family, likewise."""
+    if not isinstance(stored := load_either(path), Family):
+        raise InputError("this is a single model, and has no parameters", path)
+    return stored
+
+
+def load_either(path: str | os.PathLike[str]) -> Model | Family:
     document = _read_json(path)
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
+    if not isinstance(document, dict) or document.get("format") not in (FORMAT, FAMILY_FORMAT):
         raise InputError("this JSON is not a causalfit model; `causalfit model` writes one as NAME.model.json", path)
     version = document.get("format_version")
     if not isinstance(version, int | float) or isinstance(version, bool) or version < 1 or version % 1:
@@ -68,14 +92,14 @@ def load_model(path: str | os.PathLike[str]) -> Model:
         )
         raise InputError(f"{cause}. Upgrade causalfit", path)
     try:
-        return _model_from(document)
+        return _model_from(document) if document["format"] == FORMAT else _family_from(document)
     except InputError as error:
         raise InputError(f"damaged model file: {error.cause}", path) from None
 
 
 def model_stem(path: Path) -> str:
     """The NAME of NAME.model.json, which the model's netlists share."""
-    return path.name.removesuffix(".json").removesuffix(".model")
+    return path.name.removesuffix(".json").removesuffix(".model").removesuffix(".family")
 
 
 def _block(brackets: str, items: list[str], depth: int) -> str:
@@ -160,6 +184,17 @@ def _model_from(document: dict[str, Any]) -> Model:
             'If they were edited on purpose, remove "checksum"; the stated error and passivity are then dropped'
         )
     return model
+
+
+def _family_from(document: dict[str, Any]) -> Family:
+    dimensions = []
+    for fields in _field(document, "dimensions", list):
+        name, count = _field(fields, "name", str), len(_field(fields, "values", list))
+        values, scales = (_numbers(fields.get(key), key, count) for key in ("values", "scales"))
+        dimensions.append(Dimension(name, values, scales, _numbers([fields.get("power")], "power", 1).item()))
+    models = tuple(map(_model_from, _field(document, "models", list)))
+    departures = _numbers(document.get("departures"), "departures", len(models))
+    return Family(tuple(dimensions), models, departures, _field(document, "provenance", dict))
 
 
 def _term_from(fields: Any, ports: int, delay: float) -> Term:

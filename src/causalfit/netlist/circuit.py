@@ -31,6 +31,7 @@ from causalfit.netlist.elements import (
     Section,
     Shunt,
     Transfer,
+    Value,
 )
 from causalfit.netlist.modes import PoleStates, realise
 from causalfit.netlist.names import PREFIX, internal_nodes, pin_names
@@ -54,8 +55,15 @@ class Wiring:
     def __init__(self) -> None:
         self._numbers = count(1)
 
-    def source(self, plus: str, minus: str, control_plus: str, control_minus: str, gain: float) -> ControlledSource:
-        return next(self._numbers), plus, minus, control_plus, control_minus, float(gain)
+    def source(self, plus: str, minus: str, control_plus: str, control_minus: str, gain: Value) -> ControlledSource:
+        return (
+            next(self._numbers),
+            plus,
+            minus,
+            control_plus,
+            control_minus,
+            gain if isinstance(gain, str) else float(gain),
+        )
 
     def loads(self, nodes: Sequence[str], leaders: Sequence[str] = (), scales: ArrayLike = 1) -> list[ControlledSource]:
         """The conductance that turns the currents into each node into its voltage, and adds its leader's, if any."""
@@ -126,6 +134,7 @@ class Circuit:
         paired = [node for port in self.ports for node in port[:2]]
         self.pins = {"ground": pins, "shared": [*pins, shared], "per-port": paired}[options.reference]
         self.taps = Taps.of(model)
+        self.parameters: dict[str, float] = {}
         self._model, self._noisy = model, options.thermal_noise and model.noise is None
         self.noise_was_read = False  # stays so after a template that has no use for the noise sources
         self._wiring = Wiring()
@@ -168,7 +177,7 @@ class Circuit:
         yield from self.port_blocks
         yield from map(self._delay_block, range(len(self.ports), len(self._sums)))
         if self.taps.constant.any():
-            yield Section("Constant term", sources=self._wiring.sums(self._sums, self.taps.constant, self._incident))
+            yield self._constant_block()
         if self._noise_nodes:
             yield from self._noise_blocks()
 
@@ -181,6 +190,13 @@ class Circuit:
             pairs = zip(self.modes, self._noise.inputs, strict=True)
             residues = np.array([mode.outputs @ gains * -mode.pole.real / 2 for mode, gains in pairs])
             yield from self._transfers(np.array([mode.pole for mode in self.modes]), residues, "n")
+
+    def scattering_blocks(self, first: int) -> Iterator[Section]:
+        """All between the waves, without delays or noise. The states count from `first`, and the pairs' lead."""
+        yield self._constant_block()
+        for mode in sorted(self.modes, key=lambda mode: not mode.pole.imag):
+            yield self._mode_block(mode, first, self._incident, self._sums)
+            first += len(mode.inputs)
 
     def with_resistive_paths(self, blocks: Iterable[Section]) -> Iterator[Section]:
         """The blocks with a resistor from each pin and node to ground, for simulators that insist on one."""
@@ -217,6 +233,9 @@ class Circuit:
             gains = NODE_CONDUCTANCE * residues[:, tap, port].astype(complex)
             terms = zip(gains[gains != 0].tolist(), poles[gains != 0].tolist(), strict=True)
             yield Transfer(self._sums[tap], controls[port], list(terms))
+
+    def _constant_block(self) -> Section:
+        return Section("Constant term", sources=self._wiring.sums(self._sums, self.taps.constant, self._incident))
 
     def _port_block(self, index: int) -> Section:
         (pin, reference, z0), a, b = self.ports[index], self._incident[index], self._sums[index]

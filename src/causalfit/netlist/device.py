@@ -54,7 +54,9 @@ class Device:
         for port in self._circuit.port_blocks:
             for _, plus, minus, control_plus, control_minus, gain in port.sources:
                 corners = zip(product((plus, minus), (control_plus, control_minus)), (1, -1, -1, 1), strict=True)
-                entries += [(number[i], number[j], sign * gain) for (i, j), sign in corners if GROUND not in (i, j)]
+                entries += [
+                    (number[i], number[j], sign * float(gain)) for (i, j), sign in corners if GROUND not in (i, j)
+                ]
         return entries
 
     @cached_property

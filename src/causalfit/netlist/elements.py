@@ -10,7 +10,8 @@ GROUND = "0"
 # gmin, and it gives picofarads for gigahertz poles.
 NODE_CONDUCTANCE = 0.01
 
-ControlledSource = tuple[int, str, str, str, str, float]
+Value = float | str  # A family's are expressions of its parameters.
+ControlledSource = tuple[int, str, str, str, str, Value]
 """(number, plus, minus, control plus, control minus, gain): gain times the control voltage flows from plus to minus."""
 
 
@@ -18,7 +19,7 @@ class Shunt(NamedTuple):
     """A capacitor or a resistor from a node to ground."""
 
     node: str
-    value: float
+    value: Value
 
 
 class Branch(NamedTuple):

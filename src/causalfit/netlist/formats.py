@@ -5,12 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from causalfit.core.family import Family
 from causalfit.core.model import Model, stated
 from causalfit.core.probing import probe_frequencies
 from causalfit.errors import InputError
 from causalfit.netlist.circuit import Circuit
 from causalfit.netlist.compiler import compiler, shared_library
 from causalfit.netlist.device import Device
+from causalfit.netlist.family import FamilyCircuit
 from causalfit.netlist.header import header
 from causalfit.netlist.names import label, name_in, qucs_name, quotable, subcircuit_name
 from causalfit.netlist.options import NetlistOptions
@@ -23,21 +25,27 @@ _SHIPPED = shipped("templates")
 DEVICE, _DEVICE_SOURCE = "osdi", "osdi-c"
 # Each schematic editor, and the format of the netlist that its symbol points at.
 SYMBOLS = {"ltspice": "pspice", "kicad": "spice", "xschem": "spice", "qucs-s": "spice"}
+_PARAMETRIC = ("spice", "ngspice", "pspice", "spectre", "vacask", *SYMBOLS)
 _GRID_POINTS = 1001
 
 
 class NamedModel:
     """A model with the options of its netlists, ready for any template."""
 
-    def __init__(self, model: Model, options: NetlistOptions) -> None:
-        self.model, self.options = model, options
-        self.name = options.name or subcircuit_name(stated(model).source or "", stated(model).block)
+    def __init__(self, source: Model | Family, options: NetlistOptions) -> None:
+        self.source, self.options = source, options
+        self.model = source.at(**source.defaults) if isinstance(source, Family) else source
+        self.name = options.name or subcircuit_name(stated(source).source or "", stated(source).block)
+
+    @property
+    def circuit(self) -> Circuit:
+        source, options = self.source, self.options
+        return FamilyCircuit(source, options) if isinstance(source, Family) else Circuit(source, options)
 
     def fill(self, template: Path, format: str, **more: object) -> str:
         """The text of a template, or of a part of a format. Shipped SPICE keeps within its columns."""
-        model, options = self.model, self.options
-        circuit = Circuit(model, options)
-        lines = header(model, circuit.ports, format, options.thermal_noise)
+        model, options, circuit = self.model, self.options, self.circuit
+        lines = header(self.source, circuit.ports, format, options.thermal_noise)
         context = {
             "name": name_in(format, self.name),
             "header": lines,
@@ -66,10 +74,13 @@ def suffix(format: str, options: NetlistOptions = _DEFAULTS, ports: int = 1) -> 
     return (template.stem.removeprefix(format) or f".{format}").replace(".sNp", f".s{ports}p")
 
 
-def require(chosen: Iterable[str], options: NetlistOptions = _DEFAULTS) -> None:
+def require(chosen: Iterable[str], options: NetlistOptions = _DEFAULTS, parametric: bool = False) -> None:
     """Raise for a format that no model could be written in, which a command should learn before it fits anything."""
     for format in chosen:
         suffix(format, options)
+        if parametric and (format not in _PARAMETRIC or options.thermal_noise):
+            what = "thermal noise" if options.thermal_noise else f"the {format} format"
+            raise InputError(f"{what} takes no parameters; `causalfit emit --at` writes it for one value of each")
         if format in (DEVICE, _DEVICE_SOURCE) and options.thermal_noise:
             raise InputError(
                 f"the {format} format cannot hold thermal noise: the compiled device has no noise sources, "
@@ -79,11 +90,11 @@ def require(chosen: Iterable[str], options: NetlistOptions = _DEFAULTS) -> None:
             compiler()
 
 
-def render(model: Model, format: str = "spice", options: NetlistOptions = _DEFAULTS) -> str:
+def render(model: Model | Family, format: str = "spice", options: NetlistOptions = _DEFAULTS) -> str:
     """The model as the text of one file."""
     if format == DEVICE:
         raise InputError(f"osdi is a compiled file, not text: use `causalfit emit`, or {_DEVICE_SOURCE} for its source")
-    require([format], options)
+    require([format], options, isinstance(model, Family))
     part = NamedModel(model, options)
     if format in SYMBOLS:
         path, netlist = (Path(part.name + suffix(each)) for each in (format, SYMBOLS[format]))
@@ -91,9 +102,11 @@ def render(model: Model, format: str = "spice", options: NetlistOptions = _DEFAU
     return part.fill(_template(format, options), format)
 
 
-def files(model: Model, format: str, path: Path, options: NetlistOptions = _DEFAULTS) -> dict[str, str | bytes]:
+def files(
+    model: Model | Family, format: str, path: Path, options: NetlistOptions = _DEFAULTS
+) -> dict[str, str | bytes]:
     """The contents, by name, of the files that go beside `path` and last of `path` itself. Writes nothing."""
-    require([format], options)
+    require([format], options, isinstance(model, Family))
     stem, part = path.name.removesuffix(suffix(format, options)), NamedModel(model, options)
     if format in SYMBOLS:
         netlist = path.with_name(stem + suffix(SYMBOLS[format]))
@@ -118,7 +131,7 @@ def symbol_file(parts: Sequence[NamedModel], format: str, path: Path, netlist: P
         return parts[index].fill(_SHIPPED / "symbols/_qucs-s.sp.j2", SYMBOLS[format], called=called)
 
     context = {
-        "symbols": [Symbol.of(part.name, part.model, Circuit(part.model, part.options)) for part in parts],
+        "symbols": [Symbol.of(part.name, part.model, part.circuit) for part in parts],
         # xschem's deck is in a folder of its own.
         "netlist": quotable(netlist if format == "xschem" else Path(netlist.name), format),
         "library": label(library),

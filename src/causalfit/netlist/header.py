@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from causalfit.core.family import Family
 from causalfit.core.model import Model, stated
 from causalfit.core.provenance import Provenance
 from causalfit.core.units import frequency_band
@@ -17,11 +18,13 @@ _ABOUT_LINES = (
 )
 
 
-def header(model: Model, ports: Sequence[Port], format: str, noisy: bool = False) -> list[str]:
+def header(source: Model | Family, ports: Sequence[Port], format: str, noisy: bool = False) -> list[str]:
     """Only what is known of these very coefficients; see `Provenance`."""
-    facts = stated(model)
+    facts, model = stated(source), source.models[0] if isinstance(source, Family) else source
     chosen = (("block", facts.block), ("ports", facts.ports))
     kind = "Two-terminal part" if model.network else f"S-parameter model of order {model.order}"
+    if isinstance(source, Family):
+        kind = f"S-parameter model for {', '.join(map(str, source.dimensions))}, which are fixed during a run"
     lines = [
         f"{kind}, written by causalfit {__version__}",
         facts.part and f"Part: {facts.part}; measured in {facts.fixture}",
@@ -31,7 +34,7 @@ def header(model: Model, ports: Sequence[Port], format: str, noisy: bool = False
         "Edited: the coefficients were changed after the fit" if facts.edited else None,
         facts.failed_gates and f"FORCED past a failed gate: {facts.failed_gates}",
         f"Verdict: {facts.verdict or 'not checked'}{', repaired' if facts.repaired else ''}",
-        f"Error: {facts.impedance_error or _accuracy(facts)}",
+        f"Error: {facts.accuracy or _accuracy(facts)}",
         f"Valid band: {frequency_band(*facts.band) if facts.band else 'unknown'}",
         f"Passivity: {facts.passivity}",
         facts.stability and f"Stability: {facts.stability}",

@@ -101,6 +101,13 @@ def subcircuit_name(source: str, block: str | None = None) -> str:
     return word if usable else f"s_{word or 'model'}"
 
 
+def parameter_name(text: str) -> str:
+    """A family's parameter. One that a simulator would take for its own, such as temp or m, gets a prefix."""
+    word = _word(text)
+    taken = f"{_SPICE_WORDS} {_SPECTRE_WORDS} {_MORE_SPECTRE_WORDS} m e pi ln".split()
+    return word if word[:1].isalpha() and word.lower() not in taken and not word.startswith(PREFIX) else f"par_{word}"
+
+
 def name_in(format: str, name: str) -> str:
     """The subcircuit's or module's name in a format, whose language may reserve it."""
     return f"s_{name}" if name in _RESERVED_IN.get(format, ()) else name

@@ -66,6 +66,7 @@ class Symbol:
     description: str
     pins: list[str]
     seats: dict[str, tuple[str, bool, int]]
+    parameters: dict[str, float]
     element: str = ""
 
     @classmethod
@@ -79,15 +80,19 @@ class Symbol:
             if own_references:
                 seats[reference] = (f"ref{port + 1}", left, 2 * row + 1)
         seats.setdefault(circuit.pins[-1], ("ref", True, 1 + max(row for *_, row in seats.values())))
-        description = f"{model.ports}-port model of {label(stated(model).source or name)}"
+        kind, element = "Two-terminal" if model.network else f"{model.ports}-port", ""
         if model.network:
             part = stated(model).part or ("capacitor" if dc_resistance(model.network) == np.inf else "inductor")
             seats = {pin: (str(number), number == 1, 0) for number, pin in enumerate(circuit.pins, 1)}
             element = {"c": "C", "r": "R"}.get(part[0], "L")
-            return cls(
-                name, f"Two-terminal model of {label(stated(model).source or name)}", circuit.pins, seats, element
-            )
-        return cls(name, description, circuit.pins, seats)
+        return cls(
+            name,
+            f"{kind} model of {label(stated(model).source or name)}",
+            circuit.pins,
+            seats,
+            circuit.parameters,
+            element,
+        )
 
     def drawn(self, unit: float, up: bool = False) -> Drawing:
         """In an editor's coordinates, where a grid unit is `unit` and y grows downwards, or `up`."""

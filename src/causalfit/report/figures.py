@@ -71,7 +71,7 @@ def response_charts(evidence: Measurements) -> list[Chart]:
         if evidence.accuracy:
             curves.append(("|model - raw|", curves[-1][1] - raw, "error"))
             title += f": error {evidence.accuracy.entry_errors[row, column]:.2g} RMS"
-        magnitudes = [Series(label, f, _decibels(s), style) for label, s, style in curves]
+        magnitudes = [Series(label, f, decibels(s), style) for label, s, style in curves]
         levels = np.array([one.y for one in magnitudes])
         floor = max(levels.max() - _DECIBEL_RANGE, levels.min())
         charts.append(chart(title, _frequency_axis(f), Axis("Magnitude (dB)", low=floor), magnitudes))
@@ -91,7 +91,7 @@ def impulse_charts(evidence: Measurements) -> list[Chart]:
         if evidence.repair and evidence.repair.change[entry]:
             its_times, repaired = impulse_response(evidence.repair.samples, entry)
             linear.append(Series("repaired", its_times, repaired / peak, "repaired"))
-        levels = [replace(one, y=_decibels(np.asarray(one.y))) for one in linear]
+        levels = [replace(one, y=decibels(np.asarray(one.y))) for one in linear]
         name, x, early = entry_name(*entry), Axis("Time", "s"), ("before t = 0", times[0], 0)
         charts.append(chart(name, x, Axis("Response / its peak"), linear, early))
         charts.append(chart(f"{name}: in decibels", x, Axis("Response (dB)", low=-_DECIBEL_RANGE), levels, early))
@@ -219,7 +219,7 @@ def _frequency_axis(f: Real) -> Axis:
     return Axis("Frequency", "Hz", log=bool(np.median(f) < 0.1 * f[-1]))
 
 
-def _decibels(values: Complex) -> Real:
+def decibels(values: Complex) -> Real:
     return np.asarray(20 * np.log10(np.maximum(abs(values), 1e-15)))
 
 

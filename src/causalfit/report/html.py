@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from os import fsencode
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
 import jinja2
@@ -21,13 +21,21 @@ from causalfit.report.text import printable
 from causalfit.resources import shipped
 from causalfit.version import __version__
 
+if TYPE_CHECKING:
+    from causalfit.families.building import FamilyResult
+
 _LISTED_ENTRIES = 10
 _WORST_FIRST = ("error", "failed", "forced", "passed")
 
 
-def report_page(outcome: Outcome, evidence: Measurements | None) -> str:
+def report_page(outcome: Outcome, evidence: "Measurements | FamilyResult | None") -> str:
     """Without measurements, the page says why the work was stopped."""
-    if evidence is None:
+    if outcome.command == "family":
+        from causalfit.report.family_figures import family_charts
+
+        charts = family_charts(evidence) if evidence and not isinstance(evidence, Measurements) else ()
+        return _render("family.html.j2", outcome=outcome, charts=list(charts))
+    if not isinstance(evidence, Measurements):
         return _render("stopped.html.j2", outcome=outcome, title=_title(outcome))
     return _render(
         "report.html.j2",

@@ -8,7 +8,7 @@ from causalfit.version import __version__
 
 FORMAT_VERSION = 1
 
-Command = Literal["check", "model"]
+Command = Literal["check", "model", "family"]
 Status = Literal["passed", "failed", "forced", "error"]
 
 
@@ -45,7 +45,7 @@ class Outcome:
         """The status as a summary shows it."""
         if self.status == "passed":
             return "passed"
-        return "REFUSED" if (self.command, self.status) == ("model", "failed") else self.status.upper()
+        return "REFUSED" if self.command != "check" and self.status == "failed" else self.status.upper()
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON report; docs/json.md describes it. It holds no time, so equal runs give equal bytes."""

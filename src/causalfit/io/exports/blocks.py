@@ -24,6 +24,7 @@ class DataBlock:
     name: str = ""
     title: str = ""
     select: tuple[str, ...] = ()
+    variables: tuple[tuple[str, str], ...] = ()
 
 
 def choose_blocks(blocks: Sequence[TraceSet], select: Sequence[str]) -> dict[int, DataBlock]:
@@ -45,13 +46,14 @@ def choose_blocks(blocks: Sequence[TraceSet], select: Sequence[str]) -> dict[int
                 raise InputError(f"no block has {name}={value}; {_choices(left)}")
         chosen = [index for index in chosen if any(_matches(labels[index].get(name, ""), value) for value in values)]
     if len(blocks) == 1:
-        return {0: DataBlock(select=tuple(select))}
+        return {0: DataBlock(select=tuple(select), variables=tuple(blocks[0].variables.items()))}
     telling = _telling(labels)
     return {
         index: DataBlock(
             _name(labels[index], telling),
             ", ".join(f"{name}={value}" for name, value in labels[index].items() if name in telling),
             (f"{_ordinal(blocks)}={index + 1}",),
+            tuple(blocks[index].variables.items()),
         )
         for index in chosen
     }

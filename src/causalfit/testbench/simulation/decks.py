@@ -16,7 +16,7 @@ _HELD_STEPS = 10
 _OPEN_OHMS = 1e10  # Gives an open, DC-blocked port an operating point.
 
 
-class Part(NamedTuple):
+class LoadElement(NamedTuple):
     """An element of a load: "R", "L", "C", "D", or a source "E" or "G" that scales the stimulus by `value`."""
 
     kind: str
@@ -65,7 +65,7 @@ def sweep_deck(z0: Real, drives: Complex, low: float, high: float, per_decade: i
 
 
 def _transient(
-    corners: list[tuple[float, float]], stages: list[Section], parts: list[Part], step: float, stop: float
+    corners: list[tuple[float, float]], stages: list[Section], parts: list[LoadElement], step: float, stop: float
 ) -> dict[str, Any]:
     """A polyline through the `corners`, then the filter's `stages`, drives the sources among the `parts`."""
     return {
@@ -88,22 +88,25 @@ def _filter(pole: complex, stages: int) -> list[Section]:
     return blocks[1:]
 
 
-def _load(node: str, load: Termination, drive: float, current: bool) -> list[Part]:
+def _load(node: str, load: Termination, drive: float, current: bool) -> list[LoadElement]:
     parts = []
     if load.capacitance and load.capacitor_resistance:
         parts += [
-            Part("C", node, f"{node}c", load.capacitance),
-            Part("R", f"{node}c", GROUND, load.capacitor_resistance),
+            LoadElement("C", node, f"{node}c", load.capacitance),
+            LoadElement("R", f"{node}c", GROUND, load.capacitor_resistance),
         ]
     elif load.capacitance:
-        parts.append(Part("C", node, GROUND, load.capacitance))
-    parts += [Part("D", node, GROUND) if sign > 0 else Part("D", GROUND, node) for sign in DIODE_DIRECTIONS[load.diode]]
+        parts.append(LoadElement("C", node, GROUND, load.capacitance))
+    parts += [
+        LoadElement("D", node, GROUND) if sign > 0 else LoadElement("D", GROUND, node)
+        for sign in DIODE_DIRECTIONS[load.diode]
+    ]
     if drive and current:
-        parts.append(Part("G", GROUND, node, drive))
+        parts.append(LoadElement("G", GROUND, node, drive))
     if math.isinf(load.resistance):
-        return [*parts, Part("R", node, GROUND, _OPEN_OHMS)]
+        return [*parts, LoadElement("R", node, GROUND, _OPEN_OHMS)]
     for kind, value in (("R", load.resistance), ("L", load.inductance)):
         if value:
-            parts.append(Part(kind, node, node + kind.lower(), value))
+            parts.append(LoadElement(kind, node, node + kind.lower(), value))
             node += kind.lower()
-    return [*parts, Part("E", node, GROUND, 0.0 if current else drive)]
+    return [*parts, LoadElement("E", node, GROUND, 0.0 if current else drive)]

@@ -39,6 +39,7 @@ class Netlist:
     nodes: tuple[str, ...]
     source: str | None
     device: bytes | None = None
+    arguments: str = ""
 
     @classmethod
     def parse(cls, text: str, language: str, ports: int, source: str | None = None) -> "Netlist":
@@ -72,10 +73,15 @@ class Netlist:
         return replace(self, text=_LOADING.sub(rf"\1 \2{DEVICE_FILE}\2", self.text), device=device)
 
 
-def read_netlists(path: Path, ports: int) -> list[Netlist]:
-    """The netlist in a file, or for a compiled device the wrappers that lie beside it."""
+def read_netlists(path: Path, ports: int, values: dict[str, float]) -> list[Netlist]:
+    """The netlist in a file, or for a compiled device the wrappers that lie beside it.
+
+    A family's takes those of the `values` that it declares.
+    """
     if path.suffix != ".osdi":
-        return [Netlist.read(path, ports)]
+        one = Netlist.read(path, ports)
+        declared = (name for name in values if re.search(rf"(?m)^[^*/].*\b{name}=", one.text))
+        return [replace(one, arguments="".join(f" {name}={values[name]!r}" for name in declared))]
     wrappers = [wrapper for ending in WRAPPER_ENDINGS if (wrapper := path.with_suffix(ending)).is_file()]
     if not wrappers:
         raise InputError(f"a compiled device is run through {path.name}.sp or {path.name}.inc; neither is there", path)

@@ -1,0 +1,1 @@
+"""Models over one to three parameters, made of single models."""

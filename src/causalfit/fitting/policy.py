@@ -80,7 +80,6 @@ HIGH_ORDER = 150  # from here on each fit is dear, so fewer are made, and none b
 DAMPINGS = (0.3, 10.0, 300.0)  # of a Gauss-Newton step, tried in turn
 SETTLING_STEPS = 6  # relocations at one order; vector fitting does most of its work in the first few
 SETTLED_GAIN = 0.05  # of the squared error: a step that saves less is the last
-SUB_BAND_POLES = 20  # pairs that move together at high order; the eigenvalues of this many take a millisecond
 SAMPLES_PER_POLE = 2.5  # for relocation: five equations for each unknown of a response
 SPREAD_SAMPLES = 200  # and this many more, which find what the poles have missed
 
@@ -101,7 +100,6 @@ COHERENT = 0.6  # likeness of neighbouring residuals above which they are a dela
 
 REFINING_WORK = 800  # rounds of enforcement times ports, after which a model is left as it is: a second or two
 STIFFNESS = 20.0  # of the restraint over its multiplier, at first; a step that fails multiplies it by as much
-DEAR_CONSTRAINTS = 0.3  # in the score, or a third more error: so high a cost is worth a new start from a higher rung
 # In units of the top frequency. Real ones continue a lossless reactance, and pairs turn the response past the band.
 SPARE_POLES = (-1.4, -3.5, -0.05 + 1.05j, -0.3 + 1.3j)
 # In units of the lowest frequency: one for a change of paths that the band must not see, and the rest span the gap.

@@ -220,7 +220,7 @@ def _violations(
     padded = np.r_[-np.inf, ratio, -np.inf]
     is_peak = (ratio > padded[:-2]) & (ratio >= padded[2:])
     peaks = np.flatnonzero(is_peak & (ratio > np.cos(policy.GRID_STEP / 2)))
-    omega, height = _refined_peaks(parameterisation, bound, coefficients, grid, ratio, peaks)
+    omega, height = grid[peaks], ratio[peaks]
     over = np.flatnonzero(ratio > 1)
     stretch = allpass_phase(parameterisation.poles, grid[over], parameterisation.delay) // (np.pi / 2)
     # A wide violation gets two cuts for each degree of freedom that it spans, at the worst points.
@@ -228,28 +228,6 @@ def _violations(
     spans = over[by_height[np.unique(stretch[by_height], return_index=True)[1]]]
     too_high = height > 1 - policy.ACCEPTED_MARGIN * scale * bound.margin(parameterisation, omega, coefficients)
     return np.asarray(np.r_[omega[too_high], grid[spans[~is_peak[spans]]]])
-
-
-def _refined_peaks(
-    parameterisation: Parameterisation,
-    bound: Bound,
-    coefficients: Sequence[Real],
-    grid: Real,
-    ratio: Real,
-    peaks: Indices,
-) -> tuple[Real, Real]:
-    """Each peak moved to the vertex of the parabola through it and its neighbours, where that is higher."""
-    omega, height = grid[peaks], ratio[peaks]
-    inner = np.flatnonzero((peaks > 0) & (peaks < len(grid) - 2))
-    if len(inner):
-        at = peaks[inner]
-        left, right = grid[at] - grid[at - 1], grid[at + 1] - grid[at]
-        rise, fall = ratio[at] - ratio[at - 1], ratio[at] - ratio[at + 1]
-        vertex = grid[at] + (right**2 * rise - left**2 * fall) / (2 * (right * rise + left * fall))
-        value = bound.ratio(vertex, parameterisation.response(coefficients, parameterisation.rows(vertex)))
-        higher = value > ratio[at]
-        omega[inner[higher]], height[inner[higher]] = vertex[higher], value[higher]
-    return omega, height
 
 
 def _add_cuts(

@@ -57,7 +57,8 @@ def test_tiny_one_ports_give_strict_json(points):
 
 
 def failed(samples, **limits):
-    return failures(Gates(**limits), check(samples), measure(samples))
+    result = check(samples)
+    return failures(Gates(**limits), result.verdict, result.summary, measure(samples))
 
 
 @pytest.mark.parametrize(

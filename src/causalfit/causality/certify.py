@@ -26,12 +26,11 @@ def check(
     `bound` limits the entries outside the band: |S| itself, or Y and Z as a multiple of their peak
     in the band, growing in proportion to frequency. By default it is 1 for passive S data.
     """
-    return conclude(Examination(samples, tolerance, method, parameter, bound), progress)
+    return conclude(Examination(samples, tolerance, method, parameter, bound, progress=progress))
 
 
-def conclude(examination: Examination, progress: Progress = no_progress) -> CheckResult:
+def conclude(examination: Examination) -> CheckResult:
     """The verdicts of an examination, with their diagnosis."""
-    examination.run(progress)
     result = CheckResult.of(examination)
     if examination.method == "delay":
         shape = result.grades.shape

@@ -19,14 +19,13 @@ from causalfit.components.tuning import LEAST_LOSS, LOSS_SLACK, NOISE_PEAK, Aim
 from causalfit.core.arrays import Complex
 from causalfit.core.lumped import Lumped, dc_resistance, elements, impedance
 from causalfit.core.model import Model
-from causalfit.core.units import engineering, frequency_band
+from causalfit.core.units import engineering, frequency_band, percent
 from causalfit.errors import CausalfitError, InputError
 from causalfit.fitting.dc.circuit import DcCircuit, Origin
 from causalfit.fitting.dc.nets import Net
 from causalfit.fitting.dc.paths import check_paths
 from causalfit.options import ModelOptions
 
-_FINEST_PERCENT = 0.01
 _LOW_END = 2.0  # The low end is read over this ratio of frequencies.
 _SHORT = 1e-3  # A stated resistance of 0 becomes this share of the least impedance: SPICE needs one in a loop.
 _ADVICE = "state it with --dc-paths 1-2:OHMS, or none if it blocks, if bias flows through it"
@@ -72,14 +71,14 @@ class Part:
     @property
     def accuracy(self) -> str:
         rms, peak, loss = self.errors
-        resolved = "its loss unresolved" if loss is None else f"its loss within {_percent(loss)}"
-        return f"Z within {_percent(peak)} ({_percent(rms)} RMS) beyond the data's uncertainty, and {resolved}"
+        resolved = "its loss unresolved" if loss is None else f"its loss within {percent(loss)}"
+        return f"Z within {percent(peak)} ({percent(rms)} RMS) beyond the data's uncertainty, and {resolved}"
 
     def failures(self, options: ModelOptions) -> Iterator[str]:
         _, peak, _ = self.errors
         if peak > options.max_error:
             yield (
-                f"no network of positive R, L and C fits the part: the best is up to {_percent(peak)} off, where "
+                f"no network of positive R, L and C fits the part: the best is up to {percent(peak)} off, where "
                 f"--max-error is {options.max_error:g}; {self._why}. Without --component, the general model takes "
                 "gain, delay and more resonances"
             )
@@ -140,10 +139,6 @@ def fit_part(data: PartData, options: ModelOptions, solution: PartData | None = 
     if not model.network:
         raise CausalfitError("the network's poles could not be found; a larger --tolerance gives a simpler one")
     return Part(data, tuned.network, tolerance, tuned.misfit, circuit, model)
-
-
-def _percent(share: float) -> str:
-    return f"{float(f'{max(100 * share, _FINEST_PERCENT):.2g}'):g}%"
 
 
 def _given_dc(data: PartData, solution: PartData | None, paths: str | None) -> tuple[Origin, float | None]:

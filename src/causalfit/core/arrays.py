@@ -6,8 +6,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from causalfit.core.threads import in_threads
-
 # The element type is left open: NumPy's stubs lose it in ordinary arithmetic.
 Real = NDArray[Any]
 Complex = NDArray[Any]
@@ -18,7 +16,7 @@ TINY = 1e-100  # stands for a zero that would be divided by; its square is no ze
 EPSILON = float(np.finfo(float).eps)
 CHUNK_VALUES = 1 << 19  # held at a time, to bound memory
 CACHED_VALUES = 1 << 16  # held at a time where the work is light, to stay in cache
-_FEWEST_AT_ONCE = 4  # For fewer matrices NumPy keeps the interpreter's lock.
+_FEWEST_AT_ONCE = 8  # Fewer items would waste most of each cache line of an array that is transposed.
 
 Progress = Callable[[str, float | None], None]
 """Called with what is being done and, where known, the fraction of it that is finished."""
@@ -31,6 +29,12 @@ def no_progress(activity: str, fraction: float | None) -> None:
 def chunks(items: NDArray[Any], values_each: int, most: int = CHUNK_VALUES) -> list[NDArray[Any]]:
     """`items` in runs, each of which takes about `most` values if one item takes `values_each`."""
     return np.array_split(items, max(min(1 + len(items) * values_each // most, len(items)), 1))
+
+
+def spans(count: int, values_each: int) -> list[slice]:
+    """The same for light work on `count` items, as slices that stay in cache."""
+    step = max(CACHED_VALUES // max(values_each, 1), _FEWEST_AT_ONCE)
+    return [slice(start, start + step) for start in range(0, count or 1, step)]
 
 
 def frozen(values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:
@@ -57,13 +61,9 @@ def largest_singular_values(matrices: Complex) -> Real:
         first, second = abs(a) ** 2 + abs(c) ** 2, abs(b) ** 2 + abs(d) ** 2
         spread = np.hypot((first - second) / 2, abs(a.conj() * b + c.conj() * d))
         return np.asarray(np.sqrt((first + second) / 2 + spread))
-
-    def squares(part: Complex) -> Real:
-        return np.asarray(np.linalg.eigvalsh(part.conj().swapaxes(-1, -2) @ part)[:, -1])
-
-    count = max(2 * CACHED_VALUES // ports**2, _FEWEST_AT_ONCE)
-    parts = (matrices[start : start + count] for start in range(0, len(matrices) or 1, count))
-    return np.asarray(np.sqrt(np.maximum(np.concatenate(in_threads(squares, parts, ports)), 0)))
+    parts = (matrices[some] for some in spans(len(matrices), ports**2))
+    squares = [np.linalg.eigvalsh(part.conj().swapaxes(-1, -2) @ part)[:, -1] for part in parts]
+    return np.asarray(np.sqrt(np.maximum(np.concatenate(squares), 0)))
 
 
 def part_above(matrices: Complex, level: float) -> Complex:

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from causalfit.core.arrays import CACHED_VALUES, Complex, Indices, Mask
-
-_FEWEST_AT_ONCE = 8  # frequencies; fewer would waste most of each cache line of the transposed array
+from causalfit.core.arrays import Complex, Indices, Mask, spans
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,40 +34,20 @@ class Entries:
 
     def pack(self, matrices: Complex) -> Complex:
         """(K, P, P) to (M, K), averaging mirror images where symmetric."""
-        flat = matrices.reshape(len(matrices), self.ports**2)
-        values = np.empty((len(self.rows), len(flat)), np.result_type(flat, np.float32))
-        for some in self._chunks(len(flat)):
-            part = flat[some].take(self._flat_indices[0], axis=1)
-            values[:, some] = (
-                (part + flat[some].take(self._flat_indices[1], axis=1)) / 2 if self.symmetric else part
-            ).T
+        values = np.empty((len(self.rows), len(matrices)), np.result_type(matrices, np.float32))
+        for some in spans(len(matrices), self.ports**2):
+            part = (matrices[some] + matrices[some].swapaxes(1, 2)) / 2 if self.symmetric else matrices[some]
+            values[:, some] = part[:, self.rows, self.columns].T
         return values
 
     def unpack(self, values: Complex) -> Complex:
         """(M, K) to (K, P, P), among zeros."""
-        matrices = np.empty((values.shape[1], self.ports**2), values.dtype)
-        for some in self._chunks(len(matrices)):
-            padded = np.zeros((len(matrices[some]), len(values) + 1), values.dtype)
-            padded[:, :-1] = values[:, some].T
-            padded.take(self._sources, axis=1, out=matrices[some], mode="clip")
-        return matrices.reshape(-1, self.ports, self.ports)
-
-    @cached_property
-    def _flat_indices(self) -> tuple[Indices, Indices]:
-        """Where each entry and its mirror image stand in a flattened matrix."""
-        return self.rows * self.ports + self.columns, self.columns * self.ports + self.rows
-
-    @cached_property
-    def _sources(self) -> Indices:
-        """The entry that each place of a flattened matrix holds, or M for none."""
-        sources = np.full(self.ports**2, len(self.rows))
-        for places in self._flat_indices[: 1 + self.symmetric]:
-            sources[places] = np.arange(len(self.rows))
-        return sources
-
-    def _chunks(self, count: int) -> list[slice]:
-        size = max(CACHED_VALUES // self.ports**2, _FEWEST_AT_ONCE)
-        return [slice(start, start + size) for start in range(0, count, size)]
+        matrices = np.zeros((values.shape[1], self.ports, self.ports), values.dtype)
+        for some in spans(len(matrices), self.ports**2):
+            matrices[some, self.rows, self.columns] = values[:, some].T
+            if self.symmetric:
+                matrices[some, self.columns, self.rows] = values[:, some].T
+        return matrices
 
     def gradient(self, left: Complex, right: Complex) -> Complex:
         """For C pairs of vectors, the (C, M) derivative of left^H S right by each entry."""

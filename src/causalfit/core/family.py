@@ -21,6 +21,7 @@ import numpy as np
 
 from causalfit.core.arrays import Real
 from causalfit.core.model import Model, stated
+from causalfit.core.provenance import Provenance
 from causalfit.errors import InputError
 
 
@@ -73,6 +74,10 @@ class Family:
         return (
             f"<Family: {self.models[0].ports} ports, {len(self.models)} points, {', '.join(map(str, self.dimensions))}>"
         )
+
+    @property
+    def facts(self) -> Provenance:
+        return Provenance.read(self.provenance)
 
     @property
     def parameters(self) -> dict[str, tuple[float, ...]]:

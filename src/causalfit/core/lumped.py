@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from causalfit.core.arrays import Complex
+from causalfit.core.units import PREFIXES
 from causalfit.errors import InputError
 
 POWERS = {"R": 0, "L": 1, "C": -1}
 """An element's impedance goes as this power of s."""
 UNITS = {"R": "ohm", "L": "H", "C": "F"}
+_VALUE = re.compile(r"(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+(?:[eE][-+]?\d+)?)\s*([Mm](?i:eg)|[fpnuµμmkKMG]?)(\w*)")
+_KINDS = {"": "R", "ohm": "R", "ohms": "R", "ω": "R", "r": "R", "h": "L", "f": "C"}
 _DEEPEST = 50  # of a stored network; a fit's is under ten deep
 
 
@@ -32,6 +36,16 @@ class Joint(NamedTuple):
 
 
 Lumped: TypeAlias = Lump | Joint
+
+
+def written_lump(word: str, its_m: str) -> Lump | None:
+    """Of 25m, 4.7kohm, 2nH or 1pF; None for any other word. `its_m` starts the error for an M that is ambiguous."""
+    if not ((found := _VALUE.fullmatch(word)) and (kind := _KINDS.get(found[3].lower()))):
+        return None
+    if found[2] == "M" and found[3].lower() not in ("ohm", "ohms", "ω"):
+        raise InputError(f"{its_m} is milli in SPICE and mega elsewhere; write m or meg")
+    value = float(found[1]) * PREFIXES[found[2].lower() if len(found[2]) > 1 else found[2]]
+    return Lump(kind, value) if value < math.inf else None
 
 
 def joined(series: bool, *parts: Lumped) -> Lumped:

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -223,14 +223,7 @@ def restated(model: Model, **facts: Any) -> Model:
     return replace(model, provenance=replace(stated(model), **facts).to_dict())
 
 
-class Described(Protocol):
-    """A model or a family."""
-
-    @property
-    def provenance(self) -> Mapping[str, Any]: ...
-
-
-def stated(model: Described) -> Provenance:
+def stated(model: Model) -> Provenance:
     """What the model's provenance says, typed."""
     return Provenance.read(plain_data(model.provenance))
 
@@ -264,3 +257,12 @@ def checksum(z0: Real, terms: Iterable[Term]) -> str:
 def distinct_poles(model: Model) -> Complex:
     """The poles of all its terms, sorted, each once."""
     return np.unique(np.concatenate([term.poles for term in model.terms]))
+
+
+def on_ports(model: Model, ports: list[int]) -> Model:
+    """With the others ended in their references."""
+    first, *delayed = (
+        Term(term.poles, term.residues[:, ports][:, :, ports], term.constant[np.ix_(ports, ports)], term.delay)
+        for term in model.terms
+    )
+    return Model(first.poles, first.residues, first.constant, model.z0[ports], delayed=tuple(delayed))

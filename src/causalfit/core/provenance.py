@@ -2,87 +2,62 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
 from typing import Any
 
 _LARGEST_FIGURE = 1e300  # leaves room to compute with a figure, and rules out infinity
 
 
-def _text(value: object) -> str | None:
-    return value if isinstance(value, str) else None
+@dataclass(frozen=True)
+class _Origin:
+    """Facts about the data or the request, which hold whatever becomes of the model."""
 
-
-def _truth(value: object) -> bool | None:
-    return value if isinstance(value, bool) else None
-
-
-def _figure(value: object) -> float | None:
-    number = isinstance(value, int | float) and not isinstance(value, bool)
-    return float(value) if number and 0 <= value < _LARGEST_FIGURE else None  # type: ignore[arg-type, operator]
-
-
-def _band(value: object) -> tuple[float, float] | None:
-    match value:
-        case [first, last] if (low := _figure(first)) is not None and (high := _figure(last)) is not None:
-            return (low, high) if low <= high else None
-    return None
-
-
-def _table(value: object) -> Mapping[str, Any] | None:
-    return value if isinstance(value, Mapping) else None
-
-
-def _origin(read: Callable[[object], Any]) -> Any:
-    """A fact about the data or the request, which holds whatever becomes of the model."""
-    return field(default=None, metadata={"read": read, "measured": False})
-
-
-def _measured(read: Callable[[object], Any]) -> Any:
-    """A claim that holds only for the coefficients on which it was measured."""
-    return field(default=None, metadata={"read": read, "measured": True})
+    source: str | None = None
+    sha256: str | None = None
+    causalfit: str | None = None
+    options: Mapping[str, Any] | None = None
+    reading: Mapping[str, Any] | None = None
+    block: str | None = None
+    ports: str | None = None
+    prepared: str | None = None
+    band: tuple[float, float] | None = None
+    verdict: str | None = None
+    repaired: bool | None = None
+    active: bool | None = None
+    noise_block: bool | None = None
+    edited: bool | None = None
+    assumed: str | None = None
+    failed_gates: str | None = None
+    fixture: str | None = None
 
 
 @dataclass(frozen=True)
-class Provenance:
-    """The typed form of `Model.provenance`; docs/model-file.md explains each field. None means unknown."""
+class Provenance(_Origin):
+    """The typed form of `Model.provenance`; docs/model-file.md explains each field. None means unknown.
 
-    source: str | None = _origin(_text)
-    sha256: str | None = _origin(_text)
-    causalfit: str | None = _origin(_text)
-    options: Mapping[str, Any] | None = _origin(_table)
-    reading: Mapping[str, Any] | None = _origin(_table)
-    block: str | None = _origin(_text)
-    ports: str | None = _origin(_text)
-    prepared: str | None = _origin(_text)
-    band: tuple[float, float] | None = _origin(_band)
-    verdict: str | None = _origin(_text)
-    repaired: bool | None = _origin(_truth)
-    active: bool | None = _origin(_truth)
-    noise_block: bool | None = _origin(_truth)
-    edited: bool | None = _origin(_truth)
-    assumed: str | None = _origin(_text)
-    failed_gates: str | None = _origin(_text)
-    fixture: str | None = _origin(_text)
-    checksum: str | None = _measured(_text)
-    part: str | None = _measured(_text)
-    accuracy: str | None = _measured(_text)
-    error: float | None = _measured(_figure)
-    peak_error: float | None = _measured(_figure)
-    swing: float | None = _measured(_figure)
-    omitted_couplings: str | None = _measured(_text)
-    passive: bool | None = _measured(_truth)
-    singular_value: float | None = _measured(_figure)
-    passivity_test: str | None = _measured(_text)
-    stability: str | None = _measured(_text)
-    noise: str | None = _measured(_text)
-    dc_sample: bool | None = _measured(_truth)
-    dc: str | None = _measured(_text)
+    Its own fields are claims that hold only for the coefficients on which they were measured.
+    """
+
+    checksum: str | None = None
+    part: str | None = None
+    accuracy: str | None = None
+    error: float | None = None
+    peak_error: float | None = None
+    swing: float | None = None
+    omitted_couplings: str | None = None
+    passive: bool | None = None
+    singular_value: float | None = None
+    passivity_test: str | None = None
+    stability: str | None = None
+    noise: str | None = None
+    dc_sample: bool | None = None
+    dc: str | None = None
 
     @classmethod
     def read(cls, stated: Mapping[str, Any]) -> Provenance:
         """A value of the wrong kind counts as unknown."""
-        return cls(**{item.name: item.metadata["read"](stated.get(item.name)) for item in fields(cls)})
+        return cls(**{item.name: _typed(stated.get(item.name), str(item.type)) for item in fields(cls)})
 
     def to_dict(self) -> dict[str, Any]:
         """What is known, as JSON data."""
@@ -132,7 +107,7 @@ def tied(stated: Mapping[str, Any], checksum: str) -> TiedProvenance:
 
 def after_an_edit(stated: Mapping[str, Any]) -> dict[str, Any]:
     """What still holds once the coefficients have changed."""
-    measured = {item.name for item in fields(Provenance) if item.metadata["measured"]}
+    measured = Provenance.__annotations__
     return {key: value for key, value in stated.items() if key not in measured} | {"edited": True}
 
 
@@ -141,3 +116,14 @@ def malformed_keys(stated: Mapping[str, Any]) -> list[str]:
     return [
         key for key, value in vars(Provenance.read(stated)).items() if value is None and stated.get(key) is not None
     ]
+
+
+def _typed(value: Any, annotation: str) -> Any:
+    match annotation.partition(" ")[0].partition("[")[0], value:
+        case ("str", str()) | ("bool", bool()) | ("Mapping", Mapping()):
+            return value
+        case "float", int() | float() if not isinstance(value, bool) and 0 <= value < _LARGEST_FIGURE:
+            return float(value)
+        case "tuple", [_, _] if None not in (band := tuple(_typed(end, "float") for end in value)):
+            return band if band[0] <= band[1] else None
+    return None

@@ -3,10 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from causalfit.core.arrays import Complex, Real
+from causalfit.core.arrays import Complex, Real, spans
 from causalfit.errors import InputError
-
-_VALUES_AT_ONCE = 2**15  # Keeps the temporary arrays small beside the result.
 
 
 def renormalise(s: Complex, old: ArrayLike, new: ArrayLike, waves: str = "power") -> Complex:
@@ -22,9 +20,8 @@ def renormalise(s: Complex, old: ArrayLike, new: ArrayLike, waves: str = "power"
     stack = s.reshape(-1, ports, ports)
     old, new = (np.broadcast_to(z0, stack.shape[:2])[:, :, None] for z0 in (old, new))
     result = np.empty(stack.shape, np.result_type(s, old, float))
-    identity, step = np.eye(ports), max(1, _VALUES_AT_ONCE // ports**2)
-    for start in range(0, len(stack), step):
-        rows = slice(start, start + step)
+    identity = np.eye(ports)
+    for rows in spans(len(stack), ports**2):
         z, resistance = old[rows], new[rows]
         scale = 1 / np.sqrt((z if waves == "traveling" else z.real) * resistance)
         if waves == "pseudo":

@@ -39,11 +39,6 @@ class NoiseParameters:
     def optimum_reflection(self) -> Complex:
         return np.asarray(self.magnitude * np.exp(1j * np.deg2rad(self.angle)))
 
-    @property
-    def optimum_admittance(self) -> Complex:
-        """Yopt in siemens."""
-        return np.asarray((1 - self.optimum_reflection) / (1 + self.optimum_reflection) / self.reference)
-
     @classmethod
     def from_network(cls, network: skrf.Network) -> NoiseParameters | None:
         """From scikit-rf's chain correlation matrix, 4kT0 [[Rn, (Fmin - 1)/2 - Rn Yopt*], [., Rn |Yopt|²]]."""

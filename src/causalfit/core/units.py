@@ -7,6 +7,7 @@ PREFIXES = {"f": 1e-15, "p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "": 1.0, "k
 PREFIXES |= {"femto": 1e-15, "pico": 1e-12, "nano": 1e-9, "micro": 1e-6, "milli": 1e-3, "kilo": 1e3, "mega": 1e6}
 PREFIXES |= {"giga": 1e9, "K": 1e3, "U": 1e-6, "N": 1e-9, "P": 1e-12, "meg": 1e6, "µ": 1e-6, "μ": 1e-6}
 _MOST_DIGITS = 14
+_FINEST_PERCENT = 0.01
 MOST_LISTED = 4  # things that a sentence names, before it counts them instead
 
 
@@ -48,3 +49,12 @@ def beside_limit(value: float, limit: float, digits: int = 2) -> str:
         if (shown < limit, shown > limit) == (value < limit, value > limit):
             break
     return f"{value:.{count}g}"
+
+
+def percent(fraction: float) -> str:
+    """To two digits, and rounded up, since it stands after "within"."""
+    if not math.isfinite(fraction):
+        return "no bound"
+    size = max(100 * fraction, _FINEST_PERCENT)
+    step = 10 ** (math.floor(math.log10(size)) - 1)
+    return f"{math.ceil(round(size / step, 6)) * step:g}%"

@@ -41,7 +41,7 @@ class FamilyResult:
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        facts, left_out = stated(self.family), [one._asdict() for one in self.left_out]
+        facts, left_out = self.family.facts, [one._asdict() for one in self.left_out]
         found = {"parameters": self.family.parameters, "left_out": left_out, "wanted": self.wanted}
         return found | {"passive": facts.passive, "error": facts.error, "verdict": facts.verdict}
 

@@ -80,8 +80,6 @@ HIGH_ORDER = 150  # from here on each fit is dear, so fewer are made, and none b
 DAMPINGS = (0.3, 10.0, 300.0)  # of a Gauss-Newton step, tried in turn
 SETTLING_STEPS = 6  # relocations at one order; vector fitting does most of its work in the first few
 SETTLED_GAIN = 0.05  # of the squared error: a step that saves less is the last
-SAMPLES_PER_POLE = 2.5  # for relocation: five equations for each unknown of a response
-SPREAD_SAMPLES = 200  # and this many more, which find what the poles have missed
 
 # --- The order: see `score.py`
 

@@ -30,7 +30,7 @@ def check_file(task: Task, progress: Progress) -> Outcome:
     )
     figures = quality.measure(samples)
     gates = replace(settings.gates, causality=settings.require_causal is not False)
-    failed = completion.failures + failures(gates, check, figures)
+    failed = completion.failures + failures(gates, check.verdict, check.summary, figures)
     measurements = Measurements(samples, len(read.f), completion, check, figures, settings.shows_ieee370)
     outcome = task.measured(measurements, "failed" if failed else "passed", failed, completion.warnings)
     return task.with_reports(outcome, measurements)

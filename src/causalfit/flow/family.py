@@ -9,7 +9,6 @@ from typing import Any
 
 from causalfit import netlist, pipeline
 from causalfit.core.family import Family, place
-from causalfit.core.model import stated
 from causalfit.core.samples import Samples
 from causalfit.errors import GateError, InputError
 from causalfit.families.building import agreed, assemble
@@ -77,7 +76,7 @@ class Points:
             return task.with_reports(outcome)
         models = [load_model(folder / f"{one.stem}.model.json") for one in self.inputs]
         result = assemble(task.stem, self.grid, self.samples, models, options.max_error, self.warnings)
-        family, says, failures = result.family, stated(result.family), failures + result.failures
+        family, says, failures = result.family, result.family.facts, failures + result.failures
         status: Status = "passed" if not failures else "forced" if options.force else "failed"
         facts |= {
             "parameters": f"{', '.join(map(str, family.dimensions))}; fixed during a run, so a bias is not followed",

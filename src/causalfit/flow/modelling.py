@@ -67,7 +67,7 @@ def _own_failures(settings: Settings, result: ModelResult, figures: quality.Data
     """The user's gates. A repair is the usual answer to noncausal data, so by default the verdict fails nothing."""
     gates = replace(settings.gates, causality=bool(settings.require_causal) or settings.gates.strict)
     check = result.repair.after if result.repair and not settings.require_causal else result.check
-    found = failures(gates, check, figures)
+    found = failures(gates, check.verdict, check.summary, figures)
     if gates.strict and result.dc:
         found += result.dc.contradictions
     if result.model and settings.order_limit and result.model.order > settings.order_limit:

@@ -34,8 +34,9 @@ class NamedModel:
 
     def __init__(self, source: Model | Family, options: NetlistOptions) -> None:
         self.source, self.options = source, options
-        self.model = source.at(**source.defaults) if isinstance(source, Family) else source
-        self.name = options.name or subcircuit_name(stated(source).source or "", stated(source).block)
+        self.model = source.models[0] if isinstance(source, Family) else source
+        facts = source.facts if isinstance(source, Family) else stated(source)
+        self.name = options.name or subcircuit_name(facts.source or "", facts.block)
 
     @property
     def circuit(self) -> Circuit:

@@ -20,7 +20,7 @@ _ABOUT_LINES = (
 
 def header(source: Model | Family, ports: Sequence[Port], format: str, noisy: bool = False) -> list[str]:
     """Only what is known of these very coefficients; see `Provenance`."""
-    facts, model = stated(source), source.models[0] if isinstance(source, Family) else source
+    facts, model = (source.facts, source.models[0]) if isinstance(source, Family) else (stated(source), source)
     chosen = (("block", facts.block), ("ports", facts.ports))
     kind = "Two-terminal part" if model.network else f"S-parameter model of order {model.order}"
     if isinstance(source, Family):

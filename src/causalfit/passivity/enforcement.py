@@ -2,13 +2,12 @@
 
 Passivity is one such bound, and the stability of a part with gain is another. Each round looks for the
 peaks of the bounded quantity on a grid, adds linear cuts there (see `cuts.py`), and solves for new residues.
-When the grid shows no more peaks, or only such as a trace of loss removes (see `blending.py`), a proof
-either accepts the model or names frequencies that the grid missed.
+When the grid shows no more peaks, a proof either accepts the model or names frequencies that the grid missed.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,7 +25,6 @@ from causalfit.core.certificate import PassivityCertificate, StabilityCertificat
 from causalfit.core.model import Model
 from causalfit.passivity import policy
 from causalfit.passivity.assessment import assess
-from causalfit.passivity.blending import Blend
 from causalfit.passivity.cuts import Cuts
 from causalfit.passivity.grid import allpass_phase, phase_grid
 from causalfit.passivity.parameterisation import Multipliers, Parameterisation
@@ -68,29 +66,12 @@ class Tangents(NamedTuple):
     excess: Real
 
 
-class Bound(Protocol):
-    """A limit on (G, P, P) responses `s` at frequencies `omega`, which are in the parameterisation's unit."""
+class Bound:
+    """A limit on (G, P, P) responses `s` at `omega`, in the parameterisation's unit; here, no singular value above 1.
 
-    activity: str
-    corners: Real  # frequencies that the grid must hold
-
-    def ratio(self, omega: Real, s: Complex) -> Real:
-        """At most 1 where the limit is kept, and proportional to `s`."""
-
-    def margin(self, parameterisation: Parameterisation, omega: Real, coefficients: Sequence[Real]) -> Real:
-        """How far below 1 to aim."""
-
-    def tangents(
-        self, parameterisation: Parameterisation, omega: Real, rows: Sequence[Complex], s: Complex, scale: float
-    ) -> Tangents:
-        """The cuts that `s` breaks, when `scale` times their margins are asked for."""
-
-    def prove(self, model: Model) -> Proof:
-        """Test the limit from DC to infinity."""
-
-
-class _Passivity:
-    """No singular value above 1. `certificate` is that of the model last tested."""
+    The grid must hold its `corners`. `ratio` is at most 1 where it is kept, and `margin` how far below that to aim.
+    `tangents` are the cuts that `s` breaks, with `scale` times their margins. `certificate` is the last model's.
+    """
 
     activity, corners = "enforcing passivity", np.empty(0)
 
@@ -118,7 +99,7 @@ def enforce_passivity(
     parameterisation: Parameterisation, progress: Progress = no_progress, most_rounds: int = policy.MOST_ITERATIONS
 ) -> Enforced:
     """The nearest model that is proven passive. If none is found, the certificate says so."""
-    bound, steps, blocks = _Passivity(), 0, parameterisation.blocks
+    bound, steps, blocks = Bound(), 0, parameterisation.blocks
     if blocks[0].entries.ports > policy.MANY_PORTS and not parameterisation.delay:
         splitting = Splitting(parameterisation)
         proven, steps = _by_splitting(splitting, parameterisation, bound, progress)
@@ -163,7 +144,6 @@ def enforce(
     rows, cuts = parameterisation.rows(grid), Cuts(parameterisation.blocks)
     fit_step = parameterisation.allowance / policy.MARGIN_SHARE
     coefficients: Sequence[Real] = [block.coefficients for block in parameterisation.blocks]
-    blend = Blend(parameterisation if isinstance(bound, _Passivity) else replace(parameterisation, lossy=None))
     closest, least, damping = coefficients, np.inf, 1.0
     for rounds in range(most_rounds):
         progress(bound.activity, None)
@@ -175,19 +155,17 @@ def enforce(
         if ratio.max() < least:
             closest, least = coefficients, ratio.max()
         omega = _violations(parameterisation, bound, coefficients, grid, ratio, cuts.margin_scale)
-        # It may cost what a margin does, and ever more the longer the cuts take.
-        step = parameterisation.allowance * max(rounds / policy.MEMORY**2, 1) ** 2
-        if finished := blend(coefficients, np.r_[omega, grid[ratio > 1]], step):
-            model = parameterisation.build(finished)
+        if not len(omega):
+            model = parameterisation.build(coefficients)
             holds, _, missed = bound.prove(model)
             if holds:
-                return model, finished, rounds, cuts.multipliers
+                return model, coefficients, rounds, cuts.multipliers
             if not len(missed):
                 break
             omega = missed[:: 1 + len(missed) // policy.MOST_NEW_CUTS] / parameterisation.unit
             grid = np.union1d(grid, omega)
             rows = parameterisation.rows(grid)
-        if not rounds and isinstance(bound, _Passivity):
+        if not rounds and type(bound) is Bound:
             _hold_lossless_dc(cuts, parameterisation, grid[1])
         _add_cuts(cuts, parameterisation, bound, coefficients, omega)
         coefficients = cuts.solve(damping, fit_step)

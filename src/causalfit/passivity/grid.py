@@ -6,7 +6,7 @@ and the longest delay, so even steps in that all-pass's phase sample it evenly.
 
 import numpy as np
 
-from causalfit.core.arrays import CACHED_VALUES, EPSILON, Complex, Real
+from causalfit.core.arrays import CACHED_VALUES, EPSILON, Complex, Real, chunks
 from causalfit.passivity import policy
 
 
@@ -18,9 +18,7 @@ def allpass_phase(poles: Complex, omega: Real, delay: float = 0.0) -> Real:
     reals, pairs = poles[poles.imag == 0].real, poles[poles.imag > 0]
     phases = []
     column = np.minimum(np.maximum(omega[:, None], 1 / policy.INFINITE_FREQUENCY), policy.INFINITE_FREQUENCY)
-    rows = 1 + CACHED_VALUES // (1 + len(poles))
-    for start in range(0, len(omega) or 1, rows):
-        finite = column[start : start + rows]
+    for finite in chunks(column, len(poles), CACHED_VALUES):
         real, imaginary = pair_factors(pairs, finite)
         turns = np.arctan(finite / -reals).sum(axis=1) - np.arctan(real / imaginary).sum(axis=1)
         phases.append(2 * turns + np.pi * len(pairs))

@@ -18,10 +18,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from causalfit.core.arrays import EPSILON, Complex, Indices, Mask, Real, largest_singular_values
+from causalfit.core.arrays import EPSILON, Complex, Indices, Mask, Real, chunks, largest_singular_values
 from causalfit.core.model import Model, distinct_poles
 from causalfit.core.probing import gain_at
-from causalfit.core.threads import in_threads
 from causalfit.passivity import policy
 from causalfit.passivity.grid import allpass_phase, midpoints, phase_grid, points_between
 
@@ -91,13 +90,10 @@ def _sigma_or_bound(model: Model, omega: Real, bounds: Real) -> tuple[Real, Mask
     if model.ports <= policy.MANY_PORTS:
         return sigma_at(model, omega), np.ones(len(omega), bool)
     sigma, exact, symmetric = bounds.copy(), np.zeros(len(omega), bool), model.reciprocal
-
-    def test(part: Indices) -> None:
+    for part in chunks(np.arange(len(omega)), model.ports**2):
         s = model.evaluate(omega[part] / (2 * np.pi))
         exact[part] = [not is_below(matrix, bound, symmetric) for matrix, bound in zip(s, bounds[part], strict=True)]
         sigma[part[exact[part]]] = largest_singular_values(s[exact[part]])
-
-    in_threads(test, np.array_split(np.arange(len(omega)), 1 + len(omega) // policy.AT_ONCE), model.ports)
     return sigma, exact
 
 

@@ -16,8 +16,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import linalg
 
-from causalfit.core.arrays import TINY, Complex, Indices, Real
-from causalfit.core.threads import in_threads
+from causalfit.core.arrays import TINY, Complex, Real
 from causalfit.passivity import policy
 from causalfit.passivity.parameterisation import EntryBlock, Multipliers, Parameterisation
 from causalfit.passivity.sampling import is_below
@@ -57,17 +56,11 @@ class Splitting:
     def step(self, relaxation: float = policy.OVER_RELAXATION, growth: float = policy.PENALTY_GROWTH) -> None:
         blocks, rows = self._parameterisation.blocks, self._parameterisation.rows(self.omega)
         levels = 1 - self._parameterisation.margin(rows)
-
-        def clip(part: Indices) -> None:
-            responses = self._parameterisation.response(self.coefficients, [basis[:, part] for basis in rows])
-            for index, s in zip(part, responses, strict=True):
-                moved = relaxation * s + (1 - relaxation) * self._clipped[index] + self._multipliers[index]
-                below = is_below(moved, levels[index], self._symmetric)
-                surplus = np.zeros((1, 1), complex) if below else _surplus(moved, levels[index])
-                self._clipped[index], self._multipliers[index] = moved - surplus, surplus / growth
-
-        parts = np.array_split(np.arange(len(levels)), 2 + 2 * (len(levels) // policy.AT_ONCE))
-        in_threads(clip, parts, blocks[0].entries.ports)
+        for index, s in enumerate(self._responses(self.omega)):
+            moved = relaxation * s + (1 - relaxation) * self._clipped[index] + self._multipliers[index]
+            below = is_below(moved, levels[index], self._symmetric)
+            surplus = np.zeros((1, 1), complex) if below else _surplus(moved, levels[index])
+            self._clipped[index], self._multipliers[index] = moved - surplus, surplus / growth
         self._penalty *= growth
         slopes = [block.directions.T @ basis for block, basis in zip(blocks, rows, strict=True)]
         # Each frequency's penalty is relative to what a change costs there, which spans many decades.

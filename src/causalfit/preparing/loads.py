@@ -7,15 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from causalfit.core.lumped import Lump
-from causalfit.core.units import PREFIXES
+from causalfit.core.lumped import Lump, written_lump
 from causalfit.errors import InputError
 
 _PORTS = re.compile(r"(?:^|,)\s*(\d[-\d\s,]*)=")
 _PLUS = re.compile(r"(?<![\d.][eE])\+")
-_VALUE = re.compile(r"(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+(?:[eE][-+]?\d+)?)\s*([Mm](?i:eg)|[fpnuµμmkKMG]?)(\w*)")
-_KINDS = {"": "R", "ohm": "R", "ohms": "R", "ω": "R", "r": "R", "h": "L", "f": "C"}
-_SMALLEST_BARE = 1e-3  # 1p is far likelier a capacitance that lost its F than a picohm.
 _FORMS = "open, short, a value such as 50, 10mohm, 2nH or 1pF, a one-port file, or several joined by +"
 
 
@@ -68,13 +64,10 @@ def _load(ports: str, given: Any, folder: Path) -> PortLoad:
 def _part(word: str, folder: Path) -> Lump | Path:
     if word.lower() in ("open", "short"):
         return Lump("C" if word.lower() == "open" else "R", 0.0)
-    if (found := _VALUE.fullmatch(word)) and (kind := _KINDS.get(found[3].lower())):
-        scale = PREFIXES[found[2].lower() if len(found[2]) > 1 else found[2]]
-        if found[2] == "M" and found[3].lower() not in ("ohm", "ohms", "ω"):
-            raise InputError(f"the M of the load {word!r} is milli in SPICE and mega elsewhere; write m or meg")
-        if (found[3] or scale >= _SMALLEST_BARE) and float(found[1]) * scale < float("inf"):
-            return Lump(kind, float(found[1]) * scale)
-        raise InputError(f"the load {word!r} needs a finite value and a unit: ohm, H or F")
+    if lump := written_lump(word, f"the M of the load {word!r}"):
+        if word[-1] in "fpnuµμ" and lump.kind == "R":  # 1p is far likelier a capacitance that lost its F.
+            raise InputError(f"the load {word!r} needs a unit: ohm, H or F")
+        return lump
     path = folder / os.path.expanduser(word)  # noqa: PTH111 (it never raises)
     if not os.path.isfile(path):  # noqa: PTH113
         raise InputError(f"{word!r} is no load, and no file; a load is {_FORMS}")

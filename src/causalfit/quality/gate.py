@@ -2,30 +2,16 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Protocol
-
 from causalfit.core.units import beside_limit, frequency_within
 from causalfit.options import Gates
-
-if TYPE_CHECKING:
-    from causalfit.quality.summary import DataQuality
+from causalfit.quality.summary import DataQuality
 
 
-class CausalityVerdict(Protocol):
-    """What the gate reads of a causality check."""
-
-    @property
-    def verdict(self) -> str: ...
-
-    @property
-    def summary(self) -> str: ...
-
-
-def failures(gates: Gates, check: CausalityVerdict, quality: DataQuality) -> tuple[str, ...]:
-    """A sentence for each gate that fails."""
+def failures(gates: Gates, verdict: str, summary: str, quality: DataQuality) -> tuple[str, ...]:
+    """A sentence for each gate that fails. `verdict` and `summary` are those of the causality check."""
     found = []
-    if gates.causality and (check.verdict == "noncausal" or (gates.strict and check.verdict == "inconclusive")):
-        found.append(check.summary)
+    if gates.causality and (verdict == "noncausal" or (gates.strict and verdict == "inconclusive")):
+        found.append(summary)
     if (limit := gates.max_singular_value) is not None and quality.singular_value > limit:
         size = beside_limit(quality.singular_value, limit, 6)
         place = frequency_within(quality.singular_value_frequency, *quality.samples.f[[0, -1]])

@@ -20,7 +20,7 @@ PASSIVITY_SLACK = 1e-6
 RECIPROCITY_SLACK = 1e-2
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class DataQuality:
     """`singular_values` (K,) is the largest at each frequency, `asymmetry` the largest |Sij - Sji|,
     and `noise` (P, P) the RMS noise of each entry."""
@@ -30,12 +30,6 @@ class DataQuality:
     asymmetry: float
     noise: Real
     sampling: Sampling
-
-    def __repr__(self) -> str:
-        return (
-            f"<DataQuality: singular value {self.singular_value:.6g}, asymmetry {self.asymmetry:.2g}, "
-            f"noise {self.noise.max():.2g}, {self.sampling.points_per_turn:.3g} points per turn>"
-        )
 
     @property
     def singular_value(self) -> float:

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from causalfit.core.model import stated
 from causalfit.core.units import entry_name
 from causalfit.families.building import FamilyResult
 from causalfit.report.charts import Axis, Chart, Series, chart
@@ -16,7 +15,7 @@ _WIDE = 1e3  # A band of a larger ratio is drawn in decades.
 
 def family_charts(result: FamilyResult) -> Iterator[Chart]:
     """One parameter moves at a time, and the entries that it changes most are shown."""
-    family, (low, high) = result.family, stated(result.family).band or (0, 1)
+    family, (low, high) = result.family, result.family.facts.band or (0, 1)
     x = Axis("Frequency", "Hz", log=0 < _WIDE * low < high)
     f = np.geomspace(low, high, _POINTS) if x.log else np.linspace(low, high, _POINTS)
     for name, known in family.parameters.items():
@@ -33,6 +32,6 @@ def family_charts(result: FamilyResult) -> Iterator[Chart]:
                 ends = Series(f"{known[0]:g}", f, y[0], "data"), Series(f"{known[-1]:g}", f, y[-1], "model")
                 yield chart(f"{entry_name(row, column)} against {name}", x, Axis(label), [between, *ends])
         if errors := [(one.point[name], one.error) for one in result.left_out if one.parameter == name]:
-            gate = Series("gate", known, [stated(family).option("max_error")] * len(known), "limit")
+            gate = Series("gate", known, [family.facts.option("max_error")] * len(known), "limit")
             series = [Series("error", np.array(errors)[:, 0], np.array(errors)[:, 1], "points"), gate]
             yield chart(f"Points left out along {name}", Axis(name), Axis("RMS error", log=True), series)

@@ -10,7 +10,7 @@ import numpy as np
 
 from causalfit.causality import impulse_response
 from causalfit.core.arrays import Complex, Real
-from causalfit.core.model import Model, Term, distinct_poles
+from causalfit.core.model import Model, distinct_poles, on_ports
 from causalfit.core.probing import gain_at
 from causalfit.core.units import entry_name
 from causalfit.report.charts import Axis, Chart, Series, Style, chart
@@ -64,7 +64,7 @@ def response_charts(evidence: Measurements) -> list[Chart]:
         if evidence.repair and evidence.repair.change[row, column]:
             curves.append(("repaired", evidence.repair.samples.s[:, row, column], "repaired"))
         if evidence.fit:
-            curves.append(("model", _entry_response(evidence.fit.model, (row, column), f), "model"))
+            curves.append(("model", on_ports(evidence.fit.model, [row, column]).evaluate(f)[:, 0, 1], "model"))
         raw_phase = np.unwrap(np.angle(raw))
         phases = [Series(name, f, np.degrees(raw_phase + np.angle(s * raw.conj())), style) for name, s, style in curves]
         name = title = entry_name(row, column)
@@ -221,10 +221,3 @@ def _frequency_axis(f: Real) -> Axis:
 
 def decibels(values: Complex) -> Real:
     return np.asarray(20 * np.log10(np.maximum(abs(values), 1e-15)))
-
-
-def _entry_response(model: Model, entry: Entry, f: Real) -> Complex:
-    """One entry of the model, without the cost of all the others."""
-    rows, columns = (slice(index, index + 1) for index in entry)
-    terms = [Term(t.poles, t.residues[:, rows, columns], t.constant[rows, columns], t.delay) for t in model.terms]
-    return np.asarray(np.sum([term.evaluate(f)[:, 0, 0] for term in terms], axis=0))

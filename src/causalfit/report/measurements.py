@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,7 @@ from causalfit.causality import CheckResult
 from causalfit.core.arrays import Real
 from causalfit.core.model import stated
 from causalfit.core.samples import Samples
-from causalfit.core.units import beside_limit, entry_name, frequency_band, frequency_within
+from causalfit.core.units import beside_limit, entry_name, frequency_band, frequency_within, percent
 from causalfit.quality import DataQuality, noise
 from causalfit.quality.sampling import ADEQUATE_POINTS_PER_TURN
 from causalfit.quality.summary import PASSIVITY_SLACK, RECIPROCITY_SLACK
@@ -27,7 +26,6 @@ if TYPE_CHECKING:
     from causalfit.testbench import BenchResult
 
 _FINDINGS_PER_CAUSE = 2
-_FINEST_PERCENT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,16 +215,7 @@ def immittance_line(accuracy: Accuracy) -> str:
     for symbol, name in (("Yii", "admittance"), ("Zii", "impedance"), ("Zij", "transfer"), ("Q", "q")):
         error, share = getattr(accuracy, name), accuracy.unresolved.get(name, 0)
         if error is not None:
-            parts.append(f"{symbol} within {_percent(error)}" + f" ({max(share, 0.01):.0%} unresolved)" * bool(share))
+            parts.append(f"{symbol} within {percent(error)}" + f" ({max(share, 0.01):.0%} unresolved)" * bool(share))
         elif share:
             parts.append(f"{symbol} unresolved")
     return ", ".join(parts)
-
-
-def _percent(fraction: float) -> str:
-    """To two digits, and rounded up, since it stands after "within"."""
-    if not math.isfinite(fraction):
-        return "no bound"
-    percent = max(100 * fraction, _FINEST_PERCENT)
-    step = 10 ** (math.floor(math.log10(percent)) - 1)
-    return f"{math.ceil(round(percent / step, 6)) * step:g}%"

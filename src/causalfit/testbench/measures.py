@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.fft import next_fast_len
 
 from causalfit.core.arrays import Real
 
@@ -40,13 +41,13 @@ def magnitude(signal: Real, modulated: bool) -> Real:
     """|signal|, or the envelope of a modulated one: the magnitude of its analytic signal."""
     if not modulated:
         return np.asarray(abs(signal))
-    size = 2 * _fast_length(len(signal))
+    size = 2 * next_fast_len(len(signal))
     return np.asarray(2 * abs(np.fft.ifft(np.fft.rfft(signal, size), size)[: len(signal)]))
 
 
 def above(waveform: Real, cycles_per_step: float) -> Real:
     """The part of a waveform that lies above a frequency."""
-    held = np.pad(waveform, ((0, _fast_length(len(waveform)) - len(waveform)), (0, 0)), mode="edge")
+    held = np.pad(waveform, ((0, next_fast_len(len(waveform)) - len(waveform)), (0, 0)), mode="edge")
     mirrored = np.concatenate([held, held[::-1]])  # so that the record's ends make no edge
     spectrum = np.fft.rfft(mirrored, axis=0) * (np.fft.rfftfreq(len(mirrored)) > cycles_per_step)[:, None]
     return np.fft.irfft(spectrum, axis=0)[: len(waveform)]
@@ -90,9 +91,3 @@ def energy_returned(voltages: Real, currents: Real, z0: Real) -> float:
     )
     begun = incident > 1e-6 * incident[-1]
     return float((reflected[begun] / incident[begun]).max(initial=0))
-
-
-def _fast_length(steps: int) -> int:
-    """The next power of two times at most 16. An FFT whose length has a large prime factor takes ten times as long."""
-    unit = 1 << max(steps.bit_length() - 4, 0)
-    return -(-steps // unit) * unit

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from causalfit.causality.projection import Projection, ridge_for
 from causalfit.causality.sweep import FEWEST_POINTS, Sweep
@@ -17,7 +18,7 @@ from causalfit.core.samples import Samples
 from causalfit.fitting.dc.circuit import DcCircuit, dc_circuit
 from causalfit.options import ModelOptions
 from causalfit.quality.noise import noise_level
-from causalfit.testbench.tables import is_number
+from causalfit.testbench.bench import is_number
 
 # The causes of an allowance, as a result names them.
 TOLERANCE = "the tolerance"
@@ -71,7 +72,9 @@ class ReferenceData:
         what the projection on causal data removes, and the excess is how far the largest singular value is above 1.
         """
         part = self.on_ports(ports)
-        faults = _spread(np.hypot(_anticausal(part), self._excess[:, None, None]))
+        squares = _anticausal(part) ** 2 + self._excess[:, None, None] ** 2
+        nearby = uniform_filter1d(squares, 1 + 2 * int(len(squares) * _NEIGHBOURHOOD), axis=0)
+        faults = np.sqrt(np.maximum(nearby, squares.mean(axis=0)))
         gains = np.maximum(entry_rms(part.s), 1)
         shared = _SHARED_FAULT * gains * (entry_rms(faults) / gains).max()
         return np.asarray(np.maximum(noise_level(part), _ABOVE_FLOOR * np.maximum(faults, shared)))
@@ -111,13 +114,3 @@ def _anticausal(samples: Samples) -> Real:
         part = Projection(sweep, ridge_for(fault, bound)).error(values) / 2
     nearest = np.minimum(np.searchsorted(sweep.f, samples.f), len(sweep.f) - 1)
     return np.asarray(abs(part)[nearest].reshape(samples.s.shape))
-
-
-def _spread(sizes: Real) -> Real:
-    """The RMS over each frequency's neighbours, and no less than over the whole sweep."""
-    count = len(sizes)
-    reach, index = int(count * _NEIGHBOURHOOD), np.arange(count)
-    first, last = np.maximum(index - reach, 0), np.minimum(index + reach + 1, count)
-    sums = np.concatenate([np.zeros_like(sizes[:1]), np.cumsum(sizes**2, axis=0)])
-    local = (sums[last] - sums[first]) / (last - first)[:, None, None]
-    return np.asarray(np.sqrt(np.maximum(local, sums[-1] / count)))

@@ -90,7 +90,7 @@ class Comparison:
         }
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class BenchResult:
     """`waveforms` maps "data", "model" and each simulator to volts (len(time), len(probes)).
 
@@ -107,9 +107,6 @@ class BenchResult:
     eyes: Mapping[str, Eye] = field(default_factory=dict)
     unsuitable: str = ""
     note: str = ""
-
-    def __repr__(self) -> str:
-        return f"<BenchResult: {self.name} {self.word}{self.reason and ': '}{self.reason}>"
 
     @property
     def status(self) -> BenchStatus:

@@ -7,7 +7,7 @@ import numpy as np
 
 from causalfit.causality.sweep import Sweep
 from causalfit.core.arrays import Real
-from causalfit.core.model import Model, Term
+from causalfit.core.model import Model, on_ports
 from causalfit.core.samples import Samples
 from causalfit.core.units import engineering
 from causalfit.errors import InputError
@@ -43,7 +43,7 @@ def run_transient(
     bench: Bench, setup: Setup, data: ReferenceData, model: Model, simulations: Sequence[Simulation], each: Mapper = map
 ) -> BenchResult:
     ports = setup.involved(model.z0)
-    local, part, limits = setup.on_ports(ports), _on_ports(model, ports), bench.limits
+    local, part, limits = setup.on_ports(ports), on_ports(model, ports), bench.limits
     first, launched = _recursive(part, local, 1), _launched(local, part.z0)
     waveforms: dict[str, Real] = {}
     errors: dict[str, Margin] = {}
@@ -87,14 +87,6 @@ def run_transient(
     kept = setup.safe_share or 1
     note = f"the loads keep {kept:.0%} of their mismatch, as the data does not show all to be safe" if kept < 1 else ""
     return BenchResult(bench.name, bench.description, tuple(comparisons), time, probes, waveforms, eyes, note=note)
-
-
-def _on_ports(model: Model, ports: list[int]) -> Model:
-    first, *delayed = (
-        Term(term.poles, term.residues[:, ports][:, :, ports], term.constant[np.ix_(ports, ports)], term.delay)
-        for term in model.terms
-    )
-    return Model(first.poles, first.residues, first.constant, model.z0[ports], delayed=tuple(delayed))
 
 
 def _launched(setup: Setup, z0: Real) -> Real:

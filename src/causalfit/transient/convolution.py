@@ -1,29 +1,14 @@
-"""What the solver needs from a convolution, and the algebra of a block of time steps."""
+"""The algebra of a block of time steps, which turns the work of many into a few matrix products.
 
-from typing import Protocol
+A convolution is stepped a block at a time: outputs = `kernel` * inputs + `history()`, and then `advance(inputs)`. Its
+`kernel` (L, P, P) is the start of the discrete impulse response, and L is the length of a block.
+"""
 
 import numpy as np
 
 from causalfit.core.arrays import Real
 
 _BLOCK_UNKNOWNS = 192
-
-
-class Convolution(Protocol):
-    """A causal system at rest that is stepped a block at a time: outputs = `kernel` * inputs + `history()`.
-
-    `kernel` (L, P, P) is the start of the discrete impulse response, and L is the length of a block.
-    Blocks turn the work of many steps into a few matrix products; they change no result.
-    """
-
-    kernel: Real
-    step: float
-
-    def history(self) -> Real:
-        """The (L, P) outputs of the next block that earlier inputs cause."""
-
-    def advance(self, inputs: Real) -> None:
-        """Accept the (L, P) inputs of the next block."""
 
 
 def block_length(ports: int) -> int:

@@ -28,7 +28,7 @@ _CHUNK_ENTRIES = 500_000
 
 
 class DirectConvolution:
-    """A causal impulse response (M, P, P) as a `Convolution`: b[n] = Σ h[m] a[n - m].
+    """A causal impulse response (M, P, P) as a convolution: b[n] = Σ h[m] a[n - m].
 
     The sum is taken by uniformly partitioned FFTs. Stockham, "High-speed convolution and correlation", AFIPS
     Spring Joint Computer Conference, 1966.

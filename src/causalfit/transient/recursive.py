@@ -26,7 +26,7 @@ _SERIES = [1 / math.factorial(order + 2) for order in reversed(range(8))]
 
 
 class RecursiveConvolution:
-    """A model as a `Convolution` of power waves, at a `step` in seconds.
+    """A model as a convolution of power waves, at a `step` in seconds.
 
     It is exact where the incident waves are linear between samples, or with `step_invariant` where they
     hold each sample until the next. Delays need not be multiples of the step, and are exact too.

@@ -7,8 +7,10 @@ import numpy as np
 
 from causalfit.core.arrays import Real
 from causalfit.errors import InputError
-from causalfit.transient.convolution import Convolution, toeplitz
+from causalfit.transient.convolution import toeplitz
 from causalfit.transient.diodes import Diodes
+from causalfit.transient.direct import DirectConvolution
+from causalfit.transient.recursive import RecursiveConvolution
 from causalfit.transient.terminations import Termination, at_steps
 
 _MEMORY = 2  # samples that a termination's difference equation looks back
@@ -23,7 +25,11 @@ class Response:
 
 
 def simulate(
-    network: Convolution, z0: Real, terminations: Sequence[Termination], voltages: Real, currents: Real | None = None
+    network: RecursiveConvolution | DirectConvolution,
+    z0: Real,
+    terminations: Sequence[Termination],
+    voltages: Real,
+    currents: Real | None = None,
 ) -> Response:
     """Step from rest, with the terminations' source `voltages` and `currents` given at every step as (steps, P).
 

@@ -50,6 +50,7 @@ class Examination:
     given_bound: float | None = None
     whole: Examination | None = None
     rows: slice = field(default_factory=lambda: slice(None))
+    progress: Progress = no_progress
 
     def __post_init__(self) -> None:
         for name, value in (("tolerance", self.tolerance), ("bound", self.given_bound)):
@@ -95,14 +96,14 @@ class Examination:
 
     def with_s(self, s: Complex) -> Examination:
         """The same check of other values, which shares the work that depends on the frequencies alone."""
-        other = replace(self, samples=self.samples.with_s(s))
+        other = replace(self, samples=self.samples.with_s(s), progress=no_progress)
         vars(other)["sweep"] = self.sweep
         return other
 
     def zoomed(self, rows: slice) -> Examination:
         """The generalised Hilbert transform on some rows of the columns, with the same scales, bound and delays."""
         samples = self.samples.at(np.isin(self.samples.f, self.columns.f[rows]))
-        return replace(self, samples=samples, method="ght", whole=self, rows=rows)
+        return replace(self, samples=samples, method="ght", whole=self, rows=rows, progress=no_progress)
 
     @cached_property
     def _twins(self) -> Indices:
@@ -189,25 +190,18 @@ class Examination:
     @property
     def judgement(self) -> Judgement:
         """The verdicts on the samples that are followed."""
-        return self._outcome[0]
+        return self._judged[0]
 
     @property
     def band(self) -> tuple[float, float]:
         """The frequencies that a certificate covers."""
-        return self._outcome[1]
-
-    def run(self, progress: Progress) -> None:
-        """Work the judgement out now, with reports of progress."""
-        vars(self)["_outcome"] = self._judged(progress)
+        return self._judged[1]
 
     @cached_property
-    def _outcome(self) -> tuple[Judgement, tuple[float, float]]:
-        return self._judged(no_progress)
-
-    def _judged(self, progress: Progress) -> tuple[Judgement, tuple[float, float]]:
+    def _judged(self) -> tuple[Judgement, tuple[float, float]]:
         parts = []
         for chunk in self.chunks:
-            progress("checking causality", chunk[0] / self.values.shape[1])
+            self.progress("checking causality", chunk[0] / self.values.shape[1])
             evidence = self.examiner(self.aligned(chunk))
             parts.append(judge(evidence, self.tolerance))
         found = Judgement(*(self.for_every_column(np.concatenate(part)) for part in zip(*parts, strict=True)))

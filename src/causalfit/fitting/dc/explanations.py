@@ -12,7 +12,7 @@ from causalfit.core.arrays import EPSILON, TINY, Complex, Indices, Real, largest
 from causalfit.core.references import renormalise
 from causalfit.fitting.dc import policy
 from causalfit.fitting.dc.low_end import LowEnd
-from causalfit.fitting.poles.basis import arranged, flat, order_of, real_count, zeros
+from causalfit.fitting.poles.basis import arranged, flat, fractions, order_of, zeros
 from causalfit.fitting.policy import FINEST_CHANGE, SETTLING_STEPS, SKETCHED_RESPONSES
 
 
@@ -75,7 +75,7 @@ class Window:
             yield poles
             poles = arranged(np.r_[poles, -np.sqrt(self.x[-1]) * (1 + len(poles))])
             for _ in range(SETTLING_STEPS):
-                rows = _basis(poles, 1j * self.x)
+                rows = fractions(poles, 1j * self.x)
                 span = np.linalg.qr(flat(rows / self.errors).T)[0]
                 products = flat(rows[:, None] * components)
                 products = (products - products @ span @ span.T).reshape(len(rows), -1)
@@ -103,7 +103,7 @@ class Explanation:
     def misfits(self) -> Real:
         """(n,) over the window's errors."""
         window = self.window
-        rows = _basis(self.poles, 1j * window.x) / window.errors
+        rows = fractions(self.poles, 1j * window.x) / window.errors
         return np.asarray(abs(window.values - flat(window.values) @ self._solver @ rows).max(axis=0))
 
     @property
@@ -146,7 +146,7 @@ class Explanation:
         """Of S at DC: its misfit at the lowest sample, or what it makes of a calibration that drifts as 1/f."""
         window = self.window
         drifts = flat(np.outer([1, 1j], 1 / window.x) / window.errors) @ self._solver
-        leverage = abs(drifts @ _basis(self.poles, np.array([policy.LOSS_TANGENT + 0j])).real).max()
+        leverage = abs(drifts @ fractions(self.poles, np.array([policy.LOSS_TANGENT + 0j])).real).max()
         own = max(window.errors[0] * self.misfit, policy.LEAST_ERROR)
         return float(max(own, min(window.low.calibration * max(leverage, 1), policy.MOST_DRIFT)))
 
@@ -184,7 +184,7 @@ class Explanation:
 
     @cached_property
     def _solver(self) -> Real:
-        return _inverse(_basis(self.poles, 1j * self.window.x) / self.window.errors)
+        return _inverse(fractions(self.poles, 1j * self.window.x) / self.window.errors)
 
     @cached_property
     def _coefficients(self) -> Real:
@@ -200,7 +200,9 @@ class Explanation:
     def __call__(self, s: Complex) -> Complex:
         """S (K, P, P) on the sweep's references, at complex frequencies in units of the lowest."""
         window = self.window
-        response = (self._coefficients @ flat(_basis(self.poles, s))).view(complex).T.reshape(-1, *window.s.shape[1:])
+        response = (
+            (self._coefficients @ flat(fractions(self.poles, s))).view(complex).T.reshape(-1, *window.s.shape[1:])
+        )
         if not window.lags.any():
             return np.asarray(response)
         return renormalise(_delayed(response, s, window.lags), window.z0, window.low.sweep.z0)
@@ -225,12 +227,6 @@ def explanations(low: LowEnd) -> list[Explanation]:
             rough = Window.of(low, rows, False, lines).simplest() or rough
         found += [rough, close] if close and close.misfit <= 1 else [rough]
     return [one.settled() for one in [one for one in found if one.plausible] or found]
-
-
-def _basis(poles: Complex, s: Complex) -> Complex:
-    """The real partial fractions of `poles.basis`, anywhere in the plane."""
-    upper, lower = 1 / (s - poles[:, None]), 1 / (s - poles.conj()[:, None])
-    return np.vstack([upper + lower, 1j * (upper - lower)[real_count(poles) :], np.ones(len(s))])
 
 
 def _inverse(rows: Complex) -> Real:

@@ -8,12 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from causalfit.core.lumped import written_lump
 from causalfit.errors import InputError
 from causalfit.fitting.dc.network import GROUND, Branches, Wiring, groups
 
 _PATH = re.compile(r"[0-9]{1,9}(\s*-\s*[0-9]{1,9})+")
-_OHMS = re.compile(r"([0-9]{1,12}\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?\s*((?i:meg)|[a-zA-Zµμ]??)\s*((?i:ohms?|Ω))?")
-_PREFIXES = {"": 1, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 _FORMS = "1-2,3-4 for two wires, 1-0 for a path to ground, none for a blocked part, or fit for no constraint"
 
 
@@ -38,20 +37,11 @@ def check_paths(text: str) -> list[tuple[list[int], float | None]] | None:
         nodes = [int(number) for number in path.split("-")]
         if len(set(nodes)) < len(nodes):
             raise InputError(f"--dc-paths: {item!r} joins a port to itself")
-        chains.append((nodes, _resistance(ohms, item) if colon else None))
+        lump = written_lump(ohms, f"--dc-paths: the M of {item!r}")
+        if colon and not (lump and lump.kind == "R"):
+            raise InputError(f"--dc-paths: {item!r} has no resistance after its colon; give ohms, as 25m or 4.7k")
+        chains.append((nodes, lump.value if lump else None))
     return chains
-
-
-def _resistance(text: str, item: str) -> float:
-    found = _OHMS.fullmatch(text)
-    prefix = found and ("M" if found[3].lower() == "meg" else found[3])
-    if not found or prefix not in _PREFIXES:
-        raise InputError(
-            f"--dc-paths: {item!r} has no resistance after its colon; give ohms, as in 1-2:25m or 1-0:4.7k"
-        )
-    if found[3] == "M" and not found[4]:
-        raise InputError(f"--dc-paths: the M of {item!r} is milli in SPICE and mega elsewhere; write m or meg")
-    return float(found[1] + (found[2] or "")) * _PREFIXES[prefix]
 
 
 def parse_paths(text: str, ports: int, source: str = "") -> StatedPaths | None:

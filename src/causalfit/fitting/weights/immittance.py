@@ -15,7 +15,6 @@ import numpy as np
 from causalfit.core.arrays import TINY, Complex, Indices, Mask, Real
 from causalfit.core.entries import Entries
 from causalfit.core.samples import Samples
-from causalfit.core.threads import in_threads
 from causalfit.fitting import policy
 from causalfit.passivity.policy import LEAST_MARGIN
 from causalfit.quality.noise import PEAK_TO_RMS
@@ -126,22 +125,18 @@ class Immittances:
 
     def _relative_errors(self, change: Complex, exact: bool) -> dict[str, Real]:
         """To first order, unless `exact`: A' - A = -+ A' dS A."""
-
-        def of(name: str) -> dict[str, Real]:
-            inverse = self.inverses[name]
+        found = {}
+        for name, inverse in self.inverses.items():
             left = (2 if name == "impedance" else -2) * (inverse @ change)
             if exact:
                 left = _inverse(np.eye(change.shape[1]) - left / 2) @ left
             moved = np.einsum("kij,kji->ki", left, inverse)
-            found = {name: abs(moved) / self.quantities[name].sizes}
+            found[name] = abs(moved) / self.quantities[name].sizes
             if name == "admittance" and (q := self.quantities.get("q")):
                 found["q"] = abs(_q(self_values(inverse) + moved) / q.sizes - 1)
             elif name == "impedance" and (transfer := self.quantities.get("transfer")):
                 found["transfer"] = abs(left @ inverse) / transfer.sizes
-            return found
-
-        first, second = in_threads(of, self.inverses, change.shape[1])
-        return first | second
+        return found
 
 
 def is_rail(samples: Samples, highest: float = policy.RAIL_IMPEDANCE, looks: int = 9) -> bool:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     import skrf
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@dataclass(frozen=True, eq=False)
 class NetworkData:
     """A file's network as S-parameters on the file's own references, with all that came with it.
 
@@ -51,9 +51,6 @@ class NetworkData:
         object.__setattr__(self, "f", frozen(self.f, float))
         object.__setattr__(self, "s", frozen(self.s, complex))
         object.__setattr__(self, "z0", np.broadcast_to(self.z0, self.s.shape[:2]))
-
-    def __repr__(self) -> str:
-        return f"<NetworkData: {self.s.shape[1]} ports, {len(self.f)} points, version {self.version}>"
 
     def to_samples(self) -> Samples:
         """Single-ended ports on real, constant references: 50 ohm where the file's are not."""

@@ -1,7 +1,5 @@
 """The largest files that are read, and the size of the pieces that they are handled in."""
 
-from collections.abc import Iterator
-
 MAX_PORTS = 2048
 MAX_POINTS = 10_000_000
 MAX_NUMBERS = 2**29
@@ -13,9 +11,3 @@ MAX_EXPORT_BYTES = 2**29  # The other formats are held whole in memory.
 MAX_BLOCKS = 100_000
 
 CHUNK_BYTES = 2**19
-
-
-def blocks(points: int, ports: int) -> Iterator[slice]:
-    """Runs of frequencies short enough that temporary arrays stay small beside the result."""
-    step = max(1, 2**15 // ports**2)
-    return (slice(start, start + step) for start in range(0, points, step))

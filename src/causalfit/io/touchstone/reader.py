@@ -4,14 +4,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from causalfit.core.arrays import Complex, Real
+from causalfit.core.arrays import Complex, Real, spans
 from causalfit.core.ports import PortMode, mode_references
 from causalfit.core.samples import NoiseParameters
 from causalfit.errors import InputError
 from causalfit.io.parsing.convert import entry_positions, scattering_error, to_complex, to_scattering
 from causalfit.io.parsing.data import NetworkData
 from causalfit.io.parsing.digits import written_rounding
-from causalfit.io.parsing.limits import MAX_PORTS, blocks
+from causalfit.io.parsing.limits import MAX_PORTS
 from causalfit.io.parsing.sweep import mended_sweep
 from causalfit.io.read_options import HERTZ
 from causalfit.io.touchstone.comments import describes_references, port_names, wave_definition
@@ -99,7 +99,7 @@ def _scattering(scan: Scan, layout: Layout, options: Options, z0: Complex) -> tu
     size = 2 * len(layout.rows) * ports**2
     memory = layout.rows.ravel()[:size] if size < layout.size else np.empty(size)
     s = memory.view(complex).reshape(-1, ports, ports)
-    for block in blocks(len(s), ports):
+    for block in spans(len(s), ports**2):
         values = to_complex(layout.rows[block, 1:], options.form)
         if not np.isfinite(values).all():
             point, entry = np.argwhere(~np.isfinite(values))[0]

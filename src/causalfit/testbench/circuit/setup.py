@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from itertools import repeat
 
 import numpy as np
 
@@ -89,7 +90,7 @@ def set_up(bench: Bench, data: ReferenceData, traits: Traits, model: Model) -> S
     if "gain" in bench.needs and not data.active:
         raise Unsuitable("it is for active devices")
     drives = np.zeros(samples.ports)
-    for name, amplitude in bench.drives:
+    for name, amplitude in zip(bench.port, bench.amplitude or repeat(1.0), strict=False):
         drives[_port(name, samples, traits)] = amplitude
     probes = tuple(dict.fromkeys(_port(name, samples, traits) for name in bench.probes))
     settle = traits.settling_time(samples, int(abs(drives).argmax()))
@@ -149,7 +150,7 @@ def _terminations(bench: Bench, samples: Samples, traits: Traits, rise: float) -
     terminations = [Termination(ohms) for ohms in samples.z0.tolist()]
     # Earlier loads win, so that a one-port, whose output is its input, keeps the source's.
     for load in reversed(bench.loads):
-        for port in (_port(name, samples, traits) for name in load.ports):
+        for port in (_port(name, samples, traits) for name in load.port):
             z0 = float(samples.z0[port])
             terminations[port] = Termination(
                 load.resistance.resolve({"z0": z0}),

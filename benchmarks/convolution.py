@@ -15,7 +15,10 @@ import numpy as np
 from netlist_speed import made_up
 from threadpoolctl import threadpool_limits
 
-from causalfit.transient import DirectConvolution, RecursiveConvolution, Termination, simulate, simulate_data
+from causalfit.transient.direct import DirectConvolution, simulate_data
+from causalfit.transient.recursive import RecursiveConvolution
+from causalfit.transient.solver import simulate
+from causalfit.transient.terminations import Termination
 
 STEP = 1e-12
 SPACING = 10e6

@@ -68,4 +68,9 @@ def transistor_noise(f, transit=40e9, rg=6.0, lead=3e-10):
 
 def noise_factor(noise, admittance):
     least = 10 ** (noise.minimum_figure_db / 10)
-    return least + noise.resistance / admittance.real * abs(admittance - noise.optimum_admittance) ** 2
+    return least + noise.resistance / admittance.real * abs(admittance - optimum_admittance(noise)) ** 2
+
+
+def optimum_admittance(noise):
+    """Yopt in siemens."""
+    return (1 - noise.optimum_reflection) / (1 + noise.optimum_reflection) / noise.reference

@@ -51,7 +51,7 @@ def test_rounding_follows_the_choice_of_ports_and_frequencies():
 def test_noise_parameters_pass_through_a_network_on_any_reference():
     samples = Samples(*network(2), 50.0, noise=NOISE).renormalised(20)
     back = Samples.from_network(samples.to_network()).noise
-    for name in ("f", "minimum_figure_db", "optimum_admittance", "resistance"):
+    for name in ("f", "minimum_figure_db", "optimum_reflection", "resistance"):
         assert_allclose(getattr(back, name), getattr(NOISE, name))
 
 

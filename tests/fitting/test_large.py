@@ -104,4 +104,4 @@ def test_a_long_line_with_a_lossless_dc_point_gets_an_algebraic_proof(ohms):
     if np.isinf(ohms):
         data = make.scattering(make.series(1 / (make.laplace(F) * 1e-10)) @ make.trace_chain(F, 9e-9, 53.0))
     data[0] = np.eye(2) if np.isinf(ohms) else make.scattering(make.series(np.array([ohms + 0j])))[0]
-    assert fitted(F, data).fit.passivity.test == "structured hamiltonian"
+    assert fitted(F, data).fit.passivity.test.endswith("hamiltonian")

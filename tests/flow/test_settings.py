@@ -24,6 +24,8 @@ def test_the_written_file_changes_nothing_and_shows_every_key_with_a_valid_value
     assert load(TEMPLATE).settings_for("line.s2p") == Settings()
     uncommented = load(re.sub(r"^#(?=\S)", "", TEMPLATE, flags=re.MULTILINE))
     assert set(uncommented.rules[0][1]) == set(all_settings())
+    # A component takes neither an order nor gain.
+    uncommented = load(re.sub(r"^#(?!component)(?=\S)", "", TEMPLATE, flags=re.MULTILINE))
     assert uncommented.settings_for("amp_1.s2p").model.device == "active"
 
 

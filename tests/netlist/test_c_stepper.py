@@ -8,7 +8,9 @@ from circuit_support import bounces, constant_model, ideal_line, random_model
 from support import program
 
 from causalfit.netlist import NetlistOptions, render
-from causalfit.transient import RecursiveConvolution, Termination, simulate
+from causalfit.transient.recursive import RecursiveConvolution
+from causalfit.transient.solver import simulate
+from causalfit.transient.terminations import Termination
 
 STEP = 2e-12
 RAMP = np.clip(np.arange(600) / 50, 0, 1)

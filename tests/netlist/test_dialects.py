@@ -10,7 +10,10 @@ from circuit_support import random_model
 from support import program
 
 from causalfit.netlist import NetlistOptions, render
-from causalfit.testbench import Netlist, load_benches, run_benches, simulations
+from causalfit.testbench.bench import load_benches
+from causalfit.testbench.runner import run_benches
+from causalfit.testbench.simulation.netlists import Netlist
+from causalfit.testbench.simulation.selection import simulations
 
 F = np.linspace(1e6, 12e9, 30)
 MODELS = {

@@ -21,7 +21,9 @@ from hypothesis import strategies as st
 
 from causalfit.core.model import Model, Term
 from causalfit.netlist import NetlistOptions, render
-from causalfit.transient import RecursiveConvolution, Termination, simulate
+from causalfit.transient.recursive import RecursiveConvolution
+from causalfit.transient.solver import simulate
+from causalfit.transient.terminations import Termination
 
 SWEEP = ["lin 41 0 12e9"]
 

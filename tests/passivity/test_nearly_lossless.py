@@ -12,8 +12,7 @@ import causalfit
 from causalfit.core.model import Model
 from causalfit.passivity import assessment, policy
 from causalfit.passivity.assessment import assess
-from causalfit.passivity.hamiltonian.dense import dense_eigenvalues
-from causalfit.passivity.hamiltonian.verification import verify
+from causalfit.passivity.hamiltonian import dense_eigenvalues, verify
 from causalfit.passivity.sampling import SigmaSweep
 
 
@@ -49,18 +48,17 @@ shapes = st.tuples(
 )
 
 
-def unaided(patch, structured):
+def unaided(patch):
     """No sampling before or after the eigenvalues."""
     patch.setattr(assessment, "scan", lambda *_: SigmaSweep(np.zeros(1), np.zeros(1), False))
-    patch.setattr(policy, "STRUCTURED_FROM", 0 if structured else 10_000)
 
 
 @settings(max_examples=60)
-@given(shapes, st.sampled_from([1e-8, 1e-6, 1e-4]), st.booleans())
-def test_a_planted_violation_is_found_by_the_eigenvalues_alone(shape, excess, structured):
+@given(shapes, st.sampled_from([1e-8, 1e-6, 1e-4]))
+def test_a_planted_violation_is_found_by_the_eigenvalues_alone(shape, excess):
     model, hertz = planted(*shape, excess)
     with pytest.MonkeyPatch.context() as patch:
-        unaided(patch, structured)
+        unaided(patch)
         certificate = model.passivity()
     assert not certificate.passive
     assert certificate.sigma - 1 == pytest.approx(excess, rel=0.01)
@@ -68,10 +66,10 @@ def test_a_planted_violation_is_found_by_the_eigenvalues_alone(shape, excess, st
 
 
 @settings(max_examples=60)
-@given(shapes, st.booleans())
-def test_a_peak_just_below_one_is_proven_passive(shape, structured):
+@given(shapes)
+def test_a_peak_just_below_one_is_proven_passive(shape):
     with pytest.MonkeyPatch.context() as patch:
-        unaided(patch, structured)
+        unaided(patch)
         certificate = planted(*shape, -1e-10)[0].passivity()
     assert certificate.passive and certificate.test.endswith("hamiltonian")
 

@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 from support import program
 
 from causalfit.core.model import Model
-from causalfit.testbench import load_benches, run_benches, simulations
+from causalfit.testbench.bench import load_benches
 from causalfit.testbench.circuit.stability import closed_loop_poles, instability, safe_loads
-from causalfit.transient import Termination
-from causalfit.transient.terminations import at_frequencies
+from causalfit.testbench.runner import run_benches
+from causalfit.testbench.simulation.selection import simulations
+from causalfit.transient.terminations import Termination, at_frequencies
 
 F = np.linspace(0.2e9, 10e9, 99)
 STRESS = ("tdr", "mismatch", "reactive", "long-run", "bias-tee")

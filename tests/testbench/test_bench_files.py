@@ -5,7 +5,8 @@ import pytest
 from circuit_support import constant_model
 
 from causalfit.errors import InputError
-from causalfit.testbench import load_benches, run_benches
+from causalfit.testbench.bench import load_benches
+from causalfit.testbench.runner import run_benches
 
 THROUGHS = constant_model(np.kron(np.eye(2), [[0, 1], [1, 0]]))
 DATA = THROUGHS.sample(np.linspace(0, 10e9, 101))

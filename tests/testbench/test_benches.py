@@ -12,7 +12,10 @@ import causalfit
 from causalfit.core.model import Model
 from causalfit.io.reading import read_samples
 from causalfit.netlist import render
-from causalfit.testbench import Netlist, load_benches, run_benches, simulations
+from causalfit.testbench.bench import load_benches
+from causalfit.testbench.runner import run_benches
+from causalfit.testbench.simulation.netlists import Netlist
+from causalfit.testbench.simulation.selection import simulations
 
 F = np.linspace(0, 10e9, 501)
 MODEL = random_model(0, ports=4)

@@ -10,8 +10,11 @@ from support import program
 
 from causalfit.core.references import renormalise
 from causalfit.netlist import render
-from causalfit.testbench import Netlist, device_simulations, load_benches, run_benches, simulations
+from causalfit.testbench.bench import load_benches
 from causalfit.testbench.bias import held_voltages
+from causalfit.testbench.runner import run_benches
+from causalfit.testbench.simulation.netlists import Netlist
+from causalfit.testbench.simulation.selection import device_simulations, simulations
 
 F = np.linspace(0, 10e9, 101)
 PAIR = constant_model(np.kron(np.eye(2), [[0.004, 0.996], [0.996, 0.004]]))

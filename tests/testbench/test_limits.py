@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import causalfit
 from causalfit.core.model import Model
-from causalfit.testbench import load_benches, quick_benches, run_benches
+from causalfit.testbench.bench import load_benches
+from causalfit.testbench.runner import quick_benches, run_benches
 
 F = np.linspace(0, 10e9, 401)
 TRUE = random_model(0)

@@ -8,7 +8,10 @@ from hypothesis import strategies as st
 from scipy.special import erfc
 
 from causalfit.core.samples import Samples
-from causalfit.transient import DirectConvolution, RecursiveConvolution, Termination, simulate, simulate_data
+from causalfit.transient.direct import DirectConvolution, simulate_data
+from causalfit.transient.recursive import RecursiveConvolution
+from causalfit.transient.solver import simulate
+from causalfit.transient.terminations import Termination
 
 STEP, EDGE, START = 2e-12, 40e-12, 300e-12
 T = np.arange(3000) * STEP

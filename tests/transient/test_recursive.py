@@ -10,7 +10,9 @@ from hypothesis import strategies as st
 from scipy import integrate, optimize, signal
 
 from causalfit.errors import InputError
-from causalfit.transient import RecursiveConvolution, Termination, simulate
+from causalfit.transient.recursive import RecursiveConvolution
+from causalfit.transient.solver import simulate
+from causalfit.transient.terminations import Termination
 
 STEP = 1e-12
 T = np.arange(1500) * STEP

@@ -19,7 +19,8 @@ from causalfit.flow.values import parameter_values
 if TYPE_CHECKING:
     from causalfit.core.model import Model
     from causalfit.core.samples import Samples
-    from causalfit.testbench import BenchResult, Simulation
+    from causalfit.testbench.result import BenchResult
+    from causalfit.testbench.simulation.simulators import Simulation
 
 _FORMAT_VERSION = 1
 
@@ -54,17 +55,18 @@ def command(
     **flags: Any,
 ) -> None:
     """Run transient benches on the raw data, the model and its netlist, and compare the waveforms."""
-    from causalfit import testbench
     from causalfit.io.files import write_files
     from causalfit.io.model_file import load_family, load_model, model_stem
-    from causalfit.testbench.outputs import waveform_files
+    from causalfit.report.bench_figures import waveform_files
+    from causalfit.testbench.bench import load_benches
+    from causalfit.testbench.runner import run_benches
     from causalfit.testbench.simulation.schedule import DEFAULT_BUDGET
 
     if not 0 < timeout < 1e6:
         raise InputError(f"--timeout must be a positive number of seconds, not {timeout:g}")
     if tolerance is not None and not 0 < tolerance < 1e6:
         raise InputError(f"--tolerance must be a positive number, not {tolerance:g}")
-    benches, values = testbench.load_benches(bench or ()), parameter_values(at or ())
+    benches, values = load_benches(bench or ()), parameter_values(at or ())
     model = load_family(model_path).at(**values) if at else load_model(model_path)
     samples, solution = _data(file, dc, model, model_path, flags)
 
@@ -78,7 +80,7 @@ def command(
         jobs = min(os.cpu_count() or 1, 8) if simulations else 1
         budget = math.inf if bench else DEFAULT_BUDGET
         options: dict[str, Any] = {"tolerance": tolerance, "dc": solution, "budget": budget, "jobs": jobs}
-        results = testbench.run_benches(samples, model, benches, simulations, progress=progress, **options)
+        results = run_benches(samples, model, benches, simulations, progress=progress, **options)
     folder = output or model_path.with_name(f"{stem}.benches")
     files = {folder / f"{stem}.{name}": content for result in results for name, content in waveform_files(result)}
     write_files(files, inputs=[Path(split_address(str(file))[0]), model_path, *paths, *([dc] if dc else [])])
@@ -129,7 +131,7 @@ def _simulations(
     model: "Model", paths: list[Path], named: bool, names: list[str] | None, timeout: float, values: dict[str, float]
 ) -> tuple[list["Simulation"], list[str]]:
     """What is to run, and notes on what cannot. Netlists that the user `named` must run."""
-    from causalfit import testbench
+    from causalfit.testbench.simulation import selection
     from causalfit.testbench.simulation.netlists import read_netlists
 
     read = {path: read_netlists(path, model.ports, values) for path in paths if named or names != []}
@@ -137,16 +139,16 @@ def _simulations(
     devices = [netlist for netlist in netlists if netlist.device is not None]
     simulations, notes = [], list[str]()
     if not named or len(devices) < len(netlists):
-        simulations += testbench.simulations(model, netlists, names, timeout)
+        simulations += selection.simulations(model, netlists, names, timeout)
     if not named or devices:
-        compiled, notes = testbench.device_simulations(model, devices, names, timeout)
+        compiled, notes = selection.device_simulations(model, devices, names, timeout)
         simulations += compiled
     for path, found in read.items():
         if named and not any(simulation.netlist in found for simulation in simulations):
             language = found[0].language if found[0].device is None else "it with OSDI 0.4"
             raise SimulatorError(f"{path}: no simulator that is installed and chosen reads {language}")
     if names is None and not simulations:
-        warn(f"no netlist is tested, because none of {', '.join(testbench.SIMULATORS)} is installed")
+        warn("no netlist is tested, because no simulator is installed")
     return simulations, notes
 
 

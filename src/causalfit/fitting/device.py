@@ -31,7 +31,7 @@ def device_traits(samples: Samples, noise: float) -> DeviceTraits:
     """`noise` is the RMS noise of an entry, which lifts the singular values of a P-port by about sqrt(P) times that."""
     s = samples.s
     parts = chunks(s, s[0].size)
-    excess = np.concatenate([_excess(chunk) for chunk in parts])
+    excess = np.maximum(largest_singular_values(s) - 1, 0)
     squares = sum(len(chunk) * entry_rms(chunk - chunk.swapaxes(1, 2)) ** 2 for chunk in parts)
     over, surplus = excess > max(PEAK_TO_RMS * noise * np.sqrt(samples.ports), policy.FINEST_CHANGE), None
     if over.any():
@@ -71,13 +71,3 @@ def _gain(s: Complex, excess: Real) -> bool:
     strong, lasting = abs(s[1 + excess > policy.ONE_WAY_GAIN]), window_of(len(s))
     amplifies = np.count_nonzero((strong - strong.swapaxes(1, 2) > policy.ONE_WAY).any(axis=(1, 2)))
     return bool(2 * amplifies > lasting or np.count_nonzero(1 + excess > policy.UNMISTAKABLE_GAIN) > lasting)
-
-
-def _excess(matrices: Complex) -> Real:
-    if matrices.shape[1] > 2:
-        try:  # several times cheaper than singular values, and enough for passive data
-            np.linalg.cholesky(np.eye(matrices.shape[1]) - matrices.conj().swapaxes(1, 2) @ matrices)
-            return np.zeros(len(matrices))
-        except np.linalg.LinAlgError:
-            pass
-    return np.asarray(np.maximum(largest_singular_values(matrices) - 1, 0))

@@ -14,7 +14,7 @@ from causalfit.quality.gate import failures
 from causalfit.report.measurements import Measurements
 from causalfit.report.outcome import Outcome, Status
 from causalfit.results import ModelResult
-from causalfit.testbench import quick_benches
+from causalfit.testbench.runner import quick_benches
 
 
 def netlist_options(settings: Settings) -> netlist.NetlistOptions:

@@ -8,8 +8,7 @@ from causalfit.core.arrays import Real
 from causalfit.core.certificate import PassivityCertificate, Test
 from causalfit.core.model import Model
 from causalfit.passivity import policy
-from causalfit.passivity.hamiltonian.dense import dense_eigenvalues, suits_half_size
-from causalfit.passivity.hamiltonian.verification import verify
+from causalfit.passivity.hamiltonian import dense_eigenvalues, suits_half_size, verify
 from causalfit.passivity.sampling import SigmaSweep, scan, with_peaks
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from causalfit.fitting.result import Fit
     from causalfit.quality.completeness import Completion
     from causalfit.results import ModelResult
-    from causalfit.testbench import BenchResult
+    from causalfit.testbench.result import BenchResult
 
 _FINDINGS_PER_CAUSE = 2
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,14 +14,10 @@ from causalfit.core.json_data import plain_data
 from causalfit.core.units import engineering
 from causalfit.testbench.measures import Eye
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 BenchStatus = Literal["failed", "error", "passed", "skipped"]
 NOT_RUN = "not run, to save time"
 
 _MOST_MORE_DIGITS = 10
-_STYLES = ("-", "--", ":", "-.")
 
 
 @dataclass(frozen=True)
@@ -156,39 +152,3 @@ class BenchResult:
         rows = np.column_stack([self.time, *self.waveforms.values()]).tolist()
         form = ",".join(["%.9g"] * len(names))
         return "\n".join([",".join(names), *(form % tuple(row) for row in rows), ""])
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw every waveform: a colour for each port, a line style for each engine."""
-        ax = _axes(ax)
-        for index, (source, volts) in enumerate(self.waveforms.items()):
-            for colour, (port, trace) in enumerate(zip(self.probes, np.clip(volts.T, -1e30, 1e30), strict=True)):
-                look: dict[str, Any] = {"linewidth": 3, "alpha": 0.35} if source == "data" else {"linewidth": 1}
-                style = _STYLES[max(index - 1, 0) % len(_STYLES)]
-                ax.plot(self.time, trace, style, color=f"C{colour}", label=f"{source}, port {port}", **look)
-        ax.set(title=f"{self.name}: {self.word}", xlabel="Time", ylabel="Voltage (V)")
-        if self.waveforms:
-            ax.legend(fontsize="small", loc="upper right")
-        return ax
-
-    def plot_eye(self, ax: Axes | None = None) -> Axes:
-        """Fold the model's waveform at the last probe into an eye diagram."""
-        ax = _axes(ax)
-        if eye := self.eye:
-            offsets = np.linspace(-eye.bit_time, eye.bit_time, 129)
-            centres = np.arange(eye.centre, self.time[-1] - eye.bit_time, eye.bit_time)
-            traces = np.interp(offsets[:, None] + centres, self.time, self.waveforms["model"][:, -1])
-            ax.plot(offsets, traces, color="C0", linewidth=0.6, alpha=0.5)
-            ax.set(title=f"Eye: {engineering(eye.height, 'V')} by {engineering(eye.width, 's')}")
-        ax.set(xlabel="Time", ylabel="Voltage (V)")
-        return ax
-
-
-def _axes(ax: Axes | None) -> Axes:
-    from matplotlib.ticker import EngFormatter
-
-    if ax is None:
-        import matplotlib.pyplot as plt
-
-        ax = plt.gca()
-    ax.xaxis.set_major_formatter(EngFormatter("s"))
-    return ax

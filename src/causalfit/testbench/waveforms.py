@@ -22,8 +22,9 @@ from causalfit.testbench.result import BenchResult, Comparison, Figure
 from causalfit.testbench.simulation.schedule import Mapper
 from causalfit.testbench.simulation.simulated import against_simulator
 from causalfit.testbench.simulation.simulators import Simulation
-from causalfit.transient import RecursiveConvolution, simulate, simulate_data
-from causalfit.transient.solver import Response
+from causalfit.transient.direct import simulate_data
+from causalfit.transient.recursive import RecursiveConvolution
+from causalfit.transient.solver import Response, simulate
 from causalfit.transient.terminations import at_frequencies
 
 _SMALLEST_SWING = 0.01  # of the launched wave

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from active_support import noise_factor, transistor, transistor_noise
+from active_support import noise_factor, optimum_admittance, transistor, transistor_noise
 from circuit_support import ngspice
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -47,7 +47,7 @@ def simulated_figure(folder, netlist, f, admittances):
 
 def assert_figures_in_ngspice(folder, path, noise):
     netlist = causalfit.emit(causalfit.build_model(path).model, name="dut", thermal_noise=True)
-    for sources in (np.full(len(noise.f), 0.02 + 0j), noise.optimum_admittance):
+    for sources in (np.full(len(noise.f), 0.02 + 0j), optimum_admittance(noise)):
         got = simulated_figure(folder, netlist, noise.f, sources)
         assert got == pytest.approx(decibels(noise_factor(noise, sources)), abs=0.1)
 
@@ -58,7 +58,7 @@ def test_the_figure_holds_between_the_files_frequencies_and_for_other_sources(tr
     fit = fit_noise(transistor_noise(F, transit, rg), z0)
     between = transistor_noise((F[1:] + F[:-1]) / 2, transit, rg)
     assert fit.error_db < 0.05
-    for sources in (between.optimum_admittance, np.full(len(between.f), 0.02 + 0j), 1.5 * between.optimum_admittance):
+    for sources in (optimum_admittance(between), np.full(len(between.f), 0.02 + 0j), 1.5 * optimum_admittance(between)):
         wanted = decibels(noise_factor(between, sources))
         assert fitted_figure(fit, between.f, sources, z0) == pytest.approx(wanted, abs=0.1)
 
@@ -66,14 +66,14 @@ def test_the_figure_holds_between_the_files_frequencies_and_for_other_sources(tr
 @pytest.mark.parametrize("points", [1, 2, 4])
 def test_a_few_frequencies_are_enough(points):
     noise = transistor_noise(np.linspace(2e9, 6e9, points))
-    got = fitted_figure(fit_noise(noise, 50.0), noise.f, noise.optimum_admittance)
+    got = fitted_figure(fit_noise(noise, 50.0), noise.f, optimum_admittance(noise))
     assert got == pytest.approx(noise.minimum_figure_db, abs=0.1)
 
 
 def test_flicker_noise_is_followed_over_five_decades():
     f = np.geomspace(1e5, 1e10, 41)
     noise = NoiseParameters(f, decibels(1.3 + 3e6 / f), 0 * f + 0.3, 0 * f, 20 * (1 + 3e6 / f), 50.0)
-    got = fitted_figure(fit_noise(noise, 50.0), f, noise.optimum_admittance)
+    got = fitted_figure(fit_noise(noise, 50.0), f, optimum_admittance(noise))
     assert got == pytest.approx(noise.minimum_figure_db, abs=0.1)
 
 
@@ -82,7 +82,7 @@ def test_parameters_that_no_two_port_can_have_give_a_stated_error():
     noise = transistor_noise(F)
     noise = replace(noise, minimum_figure_db=noise.minimum_figure_db + 2, resistance=noise.resistance / 20)
     fit = fit_noise(noise, 50.0)
-    sources = (noise.optimum_admittance, np.full(len(F), 0.02 + 0j))
+    sources = (optimum_admittance(noise), np.full(len(F), 0.02 + 0j))
     errors = [abs(fitted_figure(fit, F, y) - decibels(noise_factor(noise, y))).max() for y in sources]
     assert fit.error_db == pytest.approx(max(errors)) and fit.error_db > 0.1
 
@@ -93,7 +93,7 @@ def written(path, noise, version, z0):
     shift = (z0 - 50) / (z0 + 50)
     s = (on_50 - shift * unit) @ np.linalg.inv(unit - shift * on_50)
     network = np.c_[F, np.ascontiguousarray(s.swapaxes(1, 2)).reshape(-1, 4).view(float)]
-    optimum = (1 - z0 * noise.optimum_admittance) / (1 + z0 * noise.optimum_admittance)
+    optimum = (1 - z0 * optimum_admittance(noise)) / (1 + z0 * optimum_admittance(noise))
     resistance = noise.resistance / (z0 if version == 1 else 1)
     block = np.c_[noise.f, noise.minimum_figure_db, abs(optimum), np.angle(optimum, deg=True), resistance]
     network, block = ("\n".join(" ".join(f"{x:.9g}" for x in row) for row in table) for table in (network, block))

@@ -5,6 +5,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from active_support import optimum_admittance
 from export_forms import citi, entries, mdif, read
 from hypothesis import given
 from hypothesis import strategies as st
@@ -112,7 +113,7 @@ def test_what_scikit_rf_writes_reads_back_with_its_noise(tmp_path, ports):
     data = read_data(tmp_path / "a.mdf")
     assert_allclose(data.s, theirs.s)
     if noise:
-        assert_allclose(data.noise.optimum_admittance, noise.optimum_admittance)
+        assert_allclose(optimum_admittance(data.noise), optimum_admittance(noise))
         assert_allclose(data.noise.resistance, 12)
 
 

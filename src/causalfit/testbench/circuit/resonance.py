@@ -10,13 +10,12 @@ from causalfit.core.model import Model
 from causalfit.core.probing import gain_at, probe_frequencies
 from causalfit.passivity.scaling import port_scales, scaled
 from causalfit.testbench.circuit.stability import SAFE_LOOP_GAIN
-from causalfit.transient import Termination
+from causalfit.transient.terminations import Termination
 
 GAIN_TOLERANCE = 1e-9  # above what rounding does to a lossless model
 
 _LOSS = 1e-4  # 1 / Q of the loads
 _EVEN_POINTS = 1000
-_REFINED_PEAKS = 8
 _NEARLY_THE_PEAK = 0.8  # of the largest excess of gain: it rings up almost as fast
 _PHASE_MARGIN = 0.01  # radians from an open or a short, whose reactance would be infinite or zero
 
@@ -51,11 +50,6 @@ def tuned_loads(model: Model, low: float, top: float, level: float | None = None
         worst = model.passivity().frequency
         f = np.union1d(f, [worst] if worst else [])
     sigma = gain(f)
-    peaks = 1 + np.flatnonzero((sigma[1:-1] >= sigma[:-2]) & (sigma[1:-1] >= sigma[2:]))
-    for peak in peaks[np.argsort(sigma[peaks])[-_REFINED_PEAKS:]]:
-        closer = np.append(np.linspace(f[peak - 1], f[peak + 1], 33), f[peak])
-        values = gain(closer)
-        f[peak], sigma[peak] = closer[values.argmax()], values.max()
     if sigma.max() > 1 + GAIN_TOLERANCE:
         # Gain may reach to DC or to infinity, where no transient can go.
         strong = sigma - 1 >= _NEARLY_THE_PEAK * (sigma.max() - 1)

@@ -16,7 +16,7 @@ from causalfit.testbench.circuit.stability import instability, safe_loads
 from causalfit.testbench.circuit.stimulus import RISE_BANDWIDTH, Stimulus, burst, edges, prbs
 from causalfit.testbench.circuit.traits import Traits
 from causalfit.testbench.reference import ReferenceData
-from causalfit.transient import Termination
+from causalfit.transient.terminations import Termination
 
 FEWEST_POINTS = 4
 

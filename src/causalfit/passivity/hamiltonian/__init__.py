@@ -1,1 +1,0 @@
-"""The algebraic test of passivity: Hamiltonian eigenvalues, and their verification."""

@@ -47,8 +47,6 @@ def test_interpolants_match_scipy(seed, count):
     assert np.allclose(interpolation.pchip_slopes(x, y).imag[1:-1], PchipInterpolator(x, y.imag)(x[1:-1], 1))
 
 
-
-
 @pytest.mark.parametrize("x", [np.linspace(-1, 1, 401), np.sinh(np.linspace(-3, 3, 401)) / np.sinh(3)])
 def test_transform_of_a_pole_matches_its_closed_form(x):
     pole, inner = 0.2 + 0.1j, x[1:-1]

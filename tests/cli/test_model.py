@@ -110,7 +110,9 @@ def test_every_model_option_has_a_flag():
     (delayed,) = causalfit("model", "line.s2p", "--no-html", "--json", "--delay").json
     (part,) = causalfit("model", "line.s2p", "--no-html", "--json", "--component", "series", "--force").json
     defaults = dataclasses.asdict(ModelOptions())
-    changed = {key for one in (record, delayed, part) for key, value in one["options"].items() if value != defaults[key]}
+    changed = {
+        key for one in (record, delayed, part) for key, value in one["options"].items() if value != defaults[key]
+    }
     assert changed == set(defaults)
     assert load_model("build/line.model.json").ports == 2
     assert (record["options"]["fmin"], record["points"]) == (1e8, 317)

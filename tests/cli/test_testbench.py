@@ -14,7 +14,7 @@ from causalfit.io.files import write_files
 from causalfit.io.model_file import save_model
 from causalfit.io.touchstone import format_touchstone
 from causalfit.netlist import files, render
-from causalfit.testbench import outputs
+from causalfit.report import bench_figures
 from causalfit.testbench.simulation import schedule
 
 MODEL = random_model(0, pairs=1)
@@ -163,7 +163,7 @@ def test_it_says_why_the_device_is_not_run(folder, only_programs, monkeypatch):
 def test_what_is_left_out_to_save_time_is_named_and_runs_when_asked_for(folder, monkeypatch):
     program("ngspice")
     monkeypatch.setattr(schedule, "DEFAULT_BUDGET", 0.12)
-    monkeypatch.setattr(outputs, "waveform_files", lambda result: [])
+    monkeypatch.setattr(bench_figures, "waveform_files", lambda result: [])
     run = bench(folder, "--simulator", "ngspice", "--json")
     ran = {one["name"]: {item["against"]: item["status"] for item in one["comparisons"]} for one in run.json["benches"]}
     omitted = [name for name, statuses in ran.items() if statuses.get("ngspice") == "skipped"]

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from active_support import optimum_admittance
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -51,8 +52,9 @@ def test_rounding_follows_the_choice_of_ports_and_frequencies():
 def test_noise_parameters_pass_through_a_network_on_any_reference():
     samples = Samples(*network(2), 50.0, noise=NOISE).renormalised(20)
     back = Samples.from_network(samples.to_network()).noise
-    for name in ("f", "minimum_figure_db", "optimum_reflection", "resistance"):
+    for name in ("f", "minimum_figure_db", "resistance"):
         assert_allclose(getattr(back, name), getattr(NOISE, name))
+    assert_allclose(optimum_admittance(back), optimum_admittance(NOISE))
 
 
 def test_noise_parameters_hold_for_the_ports_in_their_own_order_only():

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -10,11 +11,13 @@ from scipy.optimize import brentq
 from causalfit.core.certificate import PassivityCertificate
 from causalfit.core.model import Model, Term
 from causalfit.passivity import assessment, policy
+from causalfit.passivity.aberth import structured_eigenvalues
 from causalfit.passivity.assessment import assess, confirmed
 from causalfit.passivity.hamiltonian import dense_eigenvalues
 from causalfit.passivity.sampling import SigmaSweep, is_below, scan
 
 models = st.tuples(st.integers(0, 10_000), st.integers(1, 4), st.integers(1, 5))
+polished = partial(structured_eigenvalues, tolerance=1e-7)
 
 
 def resonance(peak, q, centre=1e10):
@@ -30,14 +33,15 @@ def test_a_resonance_is_passive_exactly_up_to_one(q, excess):
     assert assess(resonance(1 + excess, q))[0].passive == (excess < 0)
 
 
-@given(models, st.booleans())
-def test_the_hamiltonian_alone_finds_what_sampling_misses(shape, reciprocal):
+@given(models, st.booleans(), st.booleans())
+def test_the_hamiltonian_alone_finds_what_sampling_misses(shape, reciprocal, structured):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(assessment, "scan", lambda *_: SigmaSweep(np.zeros(1), np.zeros(1), False))
+        patch.setattr(policy, "STRUCTURED_FROM", 0 if structured else 10_000)
         over, under = (assess(random_model(*shape, peak, reciprocal))[0] for peak in (1.0001, 0.995))
     assert not over.passive and under.passive
     symmetric = reciprocal or shape[1] == 1
-    assert under.test == "half-size " * symmetric + "hamiltonian"
+    assert under.test == ("structured " if structured else "half-size " * symmetric) + "hamiltonian"
 
 
 @given(models, st.booleans())
@@ -97,16 +101,25 @@ def test_sampling_that_runs_out_proves_nothing():
     assert assess(all_pass)[0].passive
 
 
-def test_imaginary_eigenvalues_are_the_crossings():
+@pytest.mark.parametrize("solver", [dense_eigenvalues, polished])
+def test_imaginary_eigenvalues_are_the_crossings(solver):
     model = resonance(1.5, 5)
 
     def over(omega):
         return abs(model.evaluate(omega / (2 * np.pi))[0, 0, 0]) - 1
 
-    eigenvalues = dense_eigenvalues(model, 1.0)
+    eigenvalues = solver(model, 1.0)
     assert abs(eigenvalues.real).max() < 1e-6 * 1e10
     expected = [brentq(over, 1e9, 1e10), brentq(over, 1e10, 1e11)]
     np.testing.assert_allclose(np.sort(abs(eigenvalues.imag)), expected, rtol=1e-8)
+
+
+@given(models, st.booleans())
+def test_the_structured_solver_agrees_with_the_dense_one(shape, reciprocal):
+    model = random_model(*shape, 1.2, reciprocal)
+    dense, structured = dense_eigenvalues(model, 1.0) ** 2, polished(model, 1.0) ** 2
+    distances = abs(dense[:, None] - structured) / abs(dense[:, None])
+    assert max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 1e-6
 
 
 def test_a_violation_ten_decades_below_the_highest_pole_is_found():

@@ -48,17 +48,18 @@ shapes = st.tuples(
 )
 
 
-def unaided(patch):
+def unaided(patch, structured):
     """No sampling before or after the eigenvalues."""
     patch.setattr(assessment, "scan", lambda *_: SigmaSweep(np.zeros(1), np.zeros(1), False))
+    patch.setattr(policy, "STRUCTURED_FROM", 0 if structured else 10_000)
 
 
 @settings(max_examples=60)
-@given(shapes, st.sampled_from([1e-8, 1e-6, 1e-4]))
-def test_a_planted_violation_is_found_by_the_eigenvalues_alone(shape, excess):
+@given(shapes, st.sampled_from([1e-8, 1e-6, 1e-4]), st.booleans())
+def test_a_planted_violation_is_found_by_the_eigenvalues_alone(shape, excess, structured):
     model, hertz = planted(*shape, excess)
     with pytest.MonkeyPatch.context() as patch:
-        unaided(patch)
+        unaided(patch, structured)
         certificate = model.passivity()
     assert not certificate.passive
     assert certificate.sigma - 1 == pytest.approx(excess, rel=0.01)
@@ -66,10 +67,10 @@ def test_a_planted_violation_is_found_by_the_eigenvalues_alone(shape, excess):
 
 
 @settings(max_examples=60)
-@given(shapes)
-def test_a_peak_just_below_one_is_proven_passive(shape):
+@given(shapes, st.booleans())
+def test_a_peak_just_below_one_is_proven_passive(shape, structured):
     with pytest.MonkeyPatch.context() as patch:
-        unaided(patch)
+        unaided(patch, structured)
         certificate = planted(*shape, -1e-10)[0].passivity()
     assert certificate.passive and certificate.test.endswith("hamiltonian")
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Test = Literal["hamiltonian", "half-size hamiltonian", "adaptive sampling"]
+Test = Literal["hamiltonian", "half-size hamiltonian", "structured hamiltonian", "adaptive sampling"]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,16 @@
 """Is a model passive from DC to infinity?"""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from causalfit.core.arrays import Real
+from causalfit.core.arrays import Complex, Real
 from causalfit.core.certificate import PassivityCertificate, Test
 from causalfit.core.model import Model
 from causalfit.passivity import policy
+from causalfit.passivity.aberth import structured_eigenvalues
 from causalfit.passivity.hamiltonian import dense_eigenvalues, suits_half_size, verify
 from causalfit.passivity.sampling import SigmaSweep, scan, with_peaks
 
@@ -66,20 +69,45 @@ def _tested(model: Model, level: float) -> tuple[Test, SigmaSweep]:
 
 def _by_eigenvalues(model: Model, level: float) -> tuple[Test, SigmaSweep] | None:
     """Hamiltonian eigenvalues decide only once they are verified, or lead to a violation."""
-    try:
-        sweep = verify(model, dense_eigenvalues(model, level), level)
-    except np.linalg.LinAlgError:
-        return None
-    test: Test = "half-size hamiltonian" if suits_half_size(model) else "hamiltonian"
-    return (test, sweep) if sweep.bounded or sweep.sigma.max() > level else None
+    for test, eigenvalues in _solutions(model, level):
+        sweep = verify(model, eigenvalues, level)
+        if sweep.bounded or sweep.sigma.max() > level:
+            return test, sweep
+    return None
+
+
+def _solutions(model: Model, level: float) -> Iterator[tuple[Test, Complex]]:
+    """Ever more careful solutions for the eigenvalues, the cheapest first."""
+    solvers = [_structured] * _suits_structured(model) + [_dense] * (_dense_rows(model) <= policy.LARGEST_DENSE)
+    for solver in solvers if _dense_rows(model) > policy.STRUCTURED_FROM * model.ports else solvers[::-1]:
+        with suppress(np.linalg.LinAlgError):
+            test, eigenvalues = solver(model, level)
+            yield test, eigenvalues
+            yield test, structured_eigenvalues(model, level, eigenvalues, policy.ROOT_PRECISION**2)
+
+
+def _structured(model: Model, level: float) -> tuple[Test, Complex]:
+    return "structured hamiltonian", structured_eigenvalues(model, level)
+
+
+def _dense(model: Model, level: float) -> tuple[Test, Complex]:
+    return "half-size hamiltonian" if suits_half_size(model) else "hamiltonian", dense_eigenvalues(model, level)
 
 
 def _most_samples(model: Model) -> int:
     return policy.MOST_COLUMNS // model.ports
 
 
+def _dense_rows(model: Model) -> int:
+    return model.order * model.ports * (1 if suits_half_size(model) else 2)
+
+
+def _suits_structured(model: Model) -> bool:
+    return model.ports <= policy.MANY_PORTS and model.order * model.ports <= policy.LARGEST_STRUCTURED
+
+
 def _has_hamiltonian(model: Model) -> bool:
     """Whether the model has a Hamiltonian whose eigenvalues come in seconds."""
     if not model.order or model.delayed:
         return False
-    return model.order * model.ports * (1 if suits_half_size(model) else 2) <= policy.LARGEST_DENSE
+    return _suits_structured(model) or _dense_rows(model) <= policy.LARGEST_DENSE

@@ -12,6 +12,8 @@ INFINITE_FREQUENCY = 1e60  # beyond any pole, and its fourth power is finite
 # Assessment: which test decides
 PASSIVE_LEVEL = 1 + 1e-10  # rounding alone lifts a lossless model this far
 LARGEST_DENSE = 1200  # rows of a dense eigenproblem; about a second
+STRUCTURED_FROM = 44  # rows for each port above which the Ehrlich-Aberth iteration is the faster solver
+LARGEST_STRUCTURED = 12_000  # states; several seconds
 SAMPLES_PER_STATE = 25  # cost as much as the eigenvalues and their verification
 MOST_COLUMNS = 4_000_000  # of S that a proof by sampling may take: what memory holds, and under a minute
 
@@ -27,6 +29,10 @@ MOST_PIECES = 6  # of an interval at a time, as its ends may say little about it
 # Assessment: eigenvalues
 HALF_SIZE_RANGE = 1e5  # the half-size form squares the poles, and loses those this far below the highest
 ROOT_ROUNDING = 1e-6  # of a root's size: rounding may move it this far
+ROOT_PRECISION = 1e-4  # of a root's distance from the axis; at 1e-2, roots that start close stop before they part
+LOST_IN_ROUNDING = 0.05  # relative error of the determinant at which a root stops: further steps would be random
+LARGEST_OFFSET = 0.7  # of a pole's damping, so that no root starts on the axis
+START_SCATTER = 1e-2  # of the offset; parts equal starts without spoiling them
 ON_AXIS = 1e-2  # radians from an axis, within which a root may truly lie on it
 VERIFYING_STEP = 2.4  # phase; lets the verified ratio vary twofold, with under two samples for each eigenvalue
 

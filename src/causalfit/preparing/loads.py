@@ -66,7 +66,7 @@ def _part(word: str, folder: Path) -> Lump | Path:
         return Lump("C" if word.lower() == "open" else "R", 0.0)
     if lump := written_lump(word, f"the M of the load {word!r}"):
         if word[-1] in "fpnuµμ" and lump.kind == "R":  # 1p is far likelier a capacitance that lost its F.
-            raise InputError(f"the load {word!r} needs a unit: ohm, H or F")
+            raise InputError(f"the load {word!r} needs a finite value and a unit: ohm, H or F")
         return lump
     path = folder / os.path.expanduser(word)  # noqa: PTH111 (it never raises)
     if not os.path.isfile(path):  # noqa: PTH113

@@ -1,6 +1,7 @@
 """The netlists under test, as files hold them or as a model gives them."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -73,7 +74,7 @@ class Netlist:
         return replace(self, text=_LOADING.sub(rf"\1 \2{DEVICE_FILE}\2", self.text), device=device)
 
 
-def read_netlists(path: Path, ports: int, values: dict[str, float]) -> list[Netlist]:
+def read_netlists(path: Path, ports: int, values: Mapping[str, float] = {}) -> list[Netlist]:
     """The netlist in a file, or for a compiled device the wrappers that lie beside it.
 
     A family's takes those of the `values` that it declares.

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 
 from causalfit.causality import check
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 import causal_cases as cases

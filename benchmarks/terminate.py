@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 
 from causalfit.core.samples import Samples
 from causalfit.io.reading import ReadOptions, read_samples
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 from causalfit.options import ModelOptions
 from causalfit.preparing.steps import Preparation, prepared
 

@@ -17,7 +17,7 @@ from support import ROOT
 from causalfit.cli import main
 from causalfit.core.samples import Samples
 from causalfit.io.reading import read_samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 COMMAND = [sys.executable, "-m", "causalfit"]
 

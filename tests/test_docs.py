@@ -4,6 +4,7 @@ Each page's `sh` and `python` blocks run in order, in a scratch folder that hold
 must fail ends in `# exit N`. A block marked `title=NAME` is written to that file. `bash` blocks are not run.
 """
 
+import json
 import re
 import shutil
 import subprocess
@@ -15,7 +16,6 @@ from support import ROOT
 
 import causalfit as package
 from causalfit.flow.settings import all_settings
-from causalfit.flow.values import as_toml
 from causalfit.options import ModelOptions
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -79,7 +79,7 @@ def test_every_json_field_is_documented(in_examples):
 def settings_table():
     rows = ["| Key | Default | Read by | Meaning |", "| --- | --- | --- | --- |"]
     for key, one in all_settings().items():
-        default = "unset" if one.default in (None, ()) else f"`{as_toml(one.default)}`"
+        default = "unset" if one.default in (None, ()) else f"`{json.dumps(one.default)}`"
         rows.append(f"| `{key}` | {default} | {f'`{one.only}`' if one.only else 'both'} | {one.explanation} |")
     return "\n".join(rows) + "\n\n"
 

@@ -4,6 +4,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 from causalfit.core.setting import COUNT, NOT_NEGATIVE, PERCENT, POSITIVE, Hertz, setting, validate
@@ -25,10 +26,7 @@ class _Default(float):
 
 
 _TOLERANCE, _MAX_ERROR = _Default(1e-3), _Default(0.05)
-
-
-def _model(default: Any, section: Any, help: str, **details: Any) -> Any:
-    return setting(default, section, help, only="model", **details)
+_model = partial(setting, only="model")
 
 
 @dataclass(frozen=True)

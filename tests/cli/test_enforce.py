@@ -4,7 +4,7 @@ import pytest
 from cli_support import causalfit
 
 from causalfit.io.reading import read_samples
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 
 CLEAN = cases.tee(cases.EVEN)
 

@@ -12,7 +12,7 @@ from support import program
 
 from causalfit.io.files import write_files
 from causalfit.io.model_file import save_model
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 from causalfit.netlist import files, render
 from causalfit.report import bench_figures
 from causalfit.testbench.simulation import schedule

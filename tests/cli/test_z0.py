@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from cli_support import causalfit
 
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 
 F = np.geomspace(1e5, 1e10, 101)
 EXACT = np.sqrt((80 + cases.laplace(F) * 4e-7) / (cases.laplace(F) * 1.2e-10))

@@ -19,7 +19,7 @@ from causalfit.components.rational import series_model
 from causalfit.core.lumped import Lump, impedance, joined
 from causalfit.core.samples import Samples
 from causalfit.errors import InputError
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 
 R, L, C = (lambda value, kind=kind: Lump(kind, value) for kind in "RLC")
 CAPACITOR = joined(True, R(0.01), L(1e-9), joined(False, C(1e-6), joined(True, R(300.0), C(5e-8))))

@@ -11,7 +11,7 @@ from cli_support import causalfit, lowpass, strict_loads, swept_citi, table
 from netlist_decks import simulate
 
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 F = np.linspace(10e6, 5e9, 101)
 

@@ -13,7 +13,7 @@ from support import program
 import causalfit as package
 from causalfit.core.samples import Samples
 from causalfit.io.reading import read_samples
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 
 pytestmark = pytest.mark.usefixtures("in_examples")
 ORDER = "D1,2 D3,4 C1,2 C3,4"

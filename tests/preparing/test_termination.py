@@ -13,7 +13,7 @@ import causalfit
 from causalfit.core.samples import Samples
 from causalfit.errors import GateError, InputError
 from causalfit.io.reading import ReadOptions
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 from causalfit.options import ModelOptions
 from causalfit.preparing.steps import Preparation, prepared
 

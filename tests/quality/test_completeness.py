@@ -9,7 +9,7 @@ from causalfit import emit
 from causalfit.causality import check
 from causalfit.core.ports import select_ports
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import write_touchstone
+from causalfit.io.touchstone.writer import write_touchstone
 from causalfit.pipeline import run as run_pipeline
 from causalfit.quality.completeness import complete
 

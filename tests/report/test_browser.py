@@ -10,7 +10,7 @@ from support import ROOT, missing, program
 
 from causalfit.core.samples import Samples
 from causalfit.io.reading import read_samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 EXAMPLES = ROOT / "examples"
 ODD_NAME = "<img src=x onerror=alert(1)> #1 & 50%"

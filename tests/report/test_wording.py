@@ -9,7 +9,7 @@ from cli_support import causalfit, variant
 
 import causalfit as package
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 pytestmark = pytest.mark.usefixtures("in_examples")
 

@@ -40,7 +40,7 @@ def command(
     from causalfit.causality import enforce
     from causalfit.causality.sweep import FEWEST_POINTS
     from causalfit.io.reading import read_data
-    from causalfit.io.touchstone import write_touchstone
+    from causalfit.io.touchstone.writer import write_touchstone
     from causalfit.preparing.steps import prepared
     from causalfit.quality.completeness import complete
     from causalfit.version import __version__

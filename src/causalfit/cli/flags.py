@@ -1,6 +1,7 @@
 """Flags that follow from the declarations of the settings."""
 
 import inspect
+import json
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, TypeVar, get_origin
@@ -9,7 +10,6 @@ import typer
 
 from causalfit.core.setting import Hertz, Setting
 from causalfit.flow.settings import all_settings
-from causalfit.flow.values import as_toml
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
@@ -54,5 +54,5 @@ def _parameters(one: Setting, command: str) -> Iterator[inspect.Parameter]:
         flags = filter(None, (one.aliases.get(command), one.flag or f"--{dashed}"))
         metavar = "NAME" if one.choices else _METAVARS.get(one.kind, one.metavar)
         label, value = ("Default", one.default) if one.default else ("Example", one.example)
-        shown = ",".join(value) if isinstance(value, list) else value if isinstance(value, str) else as_toml(value)
+        shown = ",".join(value) if isinstance(value, list) else value if isinstance(value, str) else json.dumps(value)
         yield parameter(one.key, kind, *flags, metavar=metavar, help=f"{one.explanation} {label}: {shown}")

@@ -1,5 +1,6 @@
 """`causalfit init`: make rules and settings for a folder of data."""
 
+import json
 import os
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +10,6 @@ import typer
 from causalfit.cli.console import say
 from causalfit.errors import InputError
 from causalfit.flow.settings import FILE_NAME, all_settings
-from causalfit.flow.values import as_toml
 from causalfit.io.files import write_files
 from causalfit.resources import shipped
 
@@ -44,4 +44,4 @@ def settings_file() -> str:
 
     source = (shipped("templates") / "init" / "causalfit.toml.j2").read_text("utf-8")
     template = jinja2.Template(source, trim_blocks=True, keep_trailing_newline=True, undefined=jinja2.StrictUndefined)
-    return str(template.render(settings=all_settings().values(), as_toml=as_toml))
+    return str(template.render(settings=all_settings().values(), as_toml=json.dumps))

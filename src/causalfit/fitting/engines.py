@@ -15,8 +15,6 @@ from causalfit.fitting.stopping import why_stopped
 from causalfit.fitting.task import FitTask
 from causalfit.passivity.assessment import confirmed
 
-ENGINES = {"native": fit_native, "skrf": fit_skrf}
-
 
 def fit(task: FitTask) -> Fit:
     """A model with delays where they are asked for, found, shown passive and not far worse; otherwise a plain one."""
@@ -46,7 +44,7 @@ def _chosen(task: FitTask) -> tuple[Candidate, SearchRecord]:
         delayed = None
     if delayed and is_close(task, delayed[0]):
         return delayed
-    plain, record = ENGINES[task.options.engine](task)
+    plain, record = (fit_skrf if task.options.engine == "skrf" else fit_native)(task)
     loss = 1 if task.options.tolerance_given else LINES_LOSS
     if delayed and delayed[0].error <= loss * max(plain.error, task.options.tolerance):
         return delayed

@@ -1,6 +1,5 @@
-"""A setting's value from what a file or a flag holds, and back."""
+"""A setting's value from what a file or a flag holds."""
 
-import json
 import re
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,11 +29,6 @@ def parameter_values(texts: Sequence[str]) -> dict[str, float]:
         return {name.strip(): float(value) for name, _, value in pairs}
     except ValueError:
         raise InputError(f"--at takes NAME=NUMBER, not {','.join(texts)!r}") from None
-
-
-def as_toml(value: Any) -> str:
-    """Truths, numbers, texts and lists of them are written in TOML as in JSON."""
-    return json.dumps(value)
 
 
 def convert(setting: Setting, value: Any, folder: Path) -> Any:

@@ -1,10 +1,11 @@
 """Writing outputs so that nothing is ever lost or left half-written."""
 
-import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 
 from causalfit.errors import InputError
@@ -16,76 +17,54 @@ def write_files(contents: Mapping[Path, str | bytes], inputs: Iterable[Path] = (
     Text is written as UTF-8 with LF line ends. A target that is one of `inputs` is refused. A replaced file keeps
     its permissions, a symbolic link is written through, and a device or a pipe is written directly.
     """
-    replacements: dict[Path, _Replacement] = {}
     target = Path()
     try:
         protected = {_identity(path) for path in inputs if path.is_file()}
+        replaced: dict[Path, Path] = {}
         for target in contents:
             _require_writable(target, protected)
-            if not _is_stream(target):
-                replacement = _Replacement(target)
-                if any(replacement.path == other.path for other in replacements.values()):
-                    raise InputError("two outputs would go to this one file; choose another output", target)
-                replacements[target] = replacement
-        for target, replacement in replacements.items():
-            replacement.stage(_encoded(contents[target]), reversible=len(replacements) > 1)
-        for target in filter(_is_stream, contents):
-            with target.open("ab") as stream:
-                stream.write(_encoded(contents[target]))
-        for target in replacements:
-            replacements[target].commit()
-    except BaseException as error:
-        for replacement in replacements.values():
-            replacement.undo()
-        if isinstance(error, OSError):
-            raise InputError(f"cannot write: {error.strerror or error}", target) from error
-        raise
-    finally:
-        for replacement in replacements.values():
-            replacement.clean_up()
+            if not _is_stream(target) and replaced.setdefault(Path(os.path.realpath(target)), target) != target:
+                raise InputError("two outputs would go to this one file; choose another output", target)
+        with ExitStack() as leftovers, ExitStack() as undoing:
+            staged = {}
+            for path, target in replaced.items():
+                staged[target] = path, *_staged(path, _encoded(contents[target]), len(replaced) > 1, leftovers)
+            for target in filter(_is_stream, contents):
+                with target.open("ab") as stream:
+                    stream.write(_encoded(contents[target]))
+            for target in staged:
+                path, new, old = staged[target]
+                undoing.callback(_quietly, partial(old.replace, path) if path.exists() else path.unlink)
+                new.replace(path)
+            undoing.pop_all()
+    except OSError as error:
+        raise InputError(f"cannot write: {error.strerror or error}", target) from error
 
 
-class _Replacement:
-    """One file's new content, and its old content until every file is in place."""
-
-    def __init__(self, target: Path) -> None:
-        self.path = Path(os.path.realpath(target))
-        name = f".causalfit-{secrets.token_hex(6)}"
-        self._new, self._old = self.path.with_name(f"{name}.tmp"), self.path.with_name(f"{name}.old")
-        self._existed = self._committing = False
-
-    def stage(self, content: bytes, reversible: bool) -> None:
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        with self._new.open("xb") as stream:
-            stream.write(content)
-            stream.flush()
-            os.fsync(stream.fileno())
-        self._existed = self.path.exists()
-        if self._existed:
-            with contextlib.suppress(PermissionError):  # some network drives have no modes
-                shutil.copymode(self.path, self._new)
-        if self._existed and reversible:
+def _staged(path: Path, content: bytes, reversible: bool, leftovers: ExitStack) -> tuple[Path, Path]:
+    """Files beside `path` with its new content and, if it is to be `reversible`, its old."""
+    name = f".causalfit-{secrets.token_hex(6)}"
+    new, old = path.with_name(f"{name}.tmp"), path.with_name(f"{name}.old")
+    for each in (new, old):
+        leftovers.callback(_quietly, each.unlink)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with new.open("xb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    if path.exists():
+        _quietly(partial(shutil.copymode, path, new))  # some network drives have no modes
+        if reversible:
             try:
-                os.link(self.path, self._old)
+                os.link(path, old)
             except OSError:
-                shutil.copy2(self.path, self._old)
+                shutil.copy2(path, old)
+    return new, old
 
-    def commit(self) -> None:
-        self._committing = True
-        self._new.replace(self.path)
 
-    def undo(self) -> None:
-        with contextlib.suppress(OSError):
-            if self._committing and not self._new.exists():
-                if self._existed:
-                    self._old.replace(self.path)
-                else:
-                    self.path.unlink()
-
-    def clean_up(self) -> None:
-        for path in (self._new, self._old):
-            with contextlib.suppress(OSError):
-                path.unlink()
+def _quietly(action: Callable[[], object]) -> None:
+    with suppress(OSError):
+        action()
 
 
 def _require_writable(target: Path, protected: set[tuple[int, int]]) -> None:

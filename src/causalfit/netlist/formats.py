@@ -142,7 +142,7 @@ def symbol_file(parts: Sequence[NamedModel], format: str, path: Path, netlist: P
 
 
 def _touchstone(model: Model, options: NetlistOptions, comments: list[str]) -> str:
-    from causalfit.io.touchstone import format_touchstone
+    from causalfit.io.touchstone.writer import format_touchstone
 
     f = options.frequencies or _default_grid(model)
     return format_touchstone(model.sample(f), version=options.touchstone_version, comments=comments)

@@ -12,7 +12,7 @@ from random_circuits import RandomCircuit
 from causalfit.causality import check, enforce
 from causalfit.causality.checks.distance import Nehari
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 F = np.linspace(1e7, 1e10, 500)
 S = make.laplace(F)

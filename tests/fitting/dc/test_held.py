@@ -12,7 +12,7 @@ from fitting_support import dense_sigma, fitted
 
 from causalfit import GateError, build_model
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 
 def at_dc(result):

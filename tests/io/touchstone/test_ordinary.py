@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from touchstone_forms import data_lines, network, version_one
 
 from causalfit.core.samples import Samples
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 F, S = network(2)
 

@@ -10,7 +10,7 @@ from support import CORPUS, SHARED, needs_shared
 
 from causalfit.errors import InputError
 from causalfit.io.reading import read_data
-from causalfit.io.touchstone import format_touchstone
+from causalfit.io.touchstone.writer import format_touchstone
 
 pytestmark = needs_shared
 SYNTAX = SHARED / "touchstone"

@@ -16,7 +16,7 @@ from touchstone_forms import network, version_one, version_two
 from causalfit.core.samples import Samples
 from causalfit.errors import InputError
 from causalfit.io.reading import read_data, read_samples
-from causalfit.io.touchstone import format_touchstone, write_touchstone
+from causalfit.io.touchstone.writer import format_touchstone, write_touchstone
 
 F, S = network(2)
 SAMPLES = Samples(F, S, 50.0)

@@ -63,7 +63,7 @@ class Nehari:
         while (rungs >= 0).any():
             rung = rungs[rungs >= 0].min()
             level, columns = least * _LEVEL_RATIO**rung, np.flatnonzero(rungs == rung)
-            found[columns] = np.maximum(found[columns], self._bounds(data[columns], slack, level, rung == 0))
+            found[columns] = np.maximum(found[columns], self._bounds(data[columns], slack, level))
             nearest = np.round(np.log(np.maximum(found[columns] / least, 1)) / np.log(_LEVEL_RATIO))
             rungs[columns] = np.where(nearest > rung, nearest, -1)
         return found * (found > least)
@@ -86,16 +86,12 @@ class Nehari:
         followed = -self._poles.real > steps * np.interp(self._poles.imag, self.x, np.gradient(self.x))
         return _orthonormal_basis(self._poles[followed | (self._poles.real == self._poles.real.min())], 1j * self.x)
 
-    def _bounds(self, data: Complex, slack: Real, level: float, lowest: bool) -> Real:
+    def _bounds(self, data: Complex, slack: Real, level: float) -> Real:
         """From the u of each column that is best at ε = `level`, scaled so that the right side would be 1 at e = ε."""
         whitening, bounds = np.linalg.inv(np.linalg.cholesky(level * np.eye(len(slack)) + slack)), []
         basis, inside = whitening @ self._basis, whitening @ self.inside @ whitening.T
         for some in np.array_split(data, 1 + len(data) * basis.size // _VALUES_AT_ONCE):
-            forms = self.forms(some, level, basis)
-            if lowest and _are_contractions(forms):
-                bounds.append(np.zeros(len(some)))
-                continue
-            sizes, vectors = np.linalg.eigh(forms)
+            sizes, vectors = np.linalg.eigh(self.forms(some, level, basis))
             best = vectors[np.arange(len(some)), :, abs(sizes).argmax(axis=1)]
             in_band = np.maximum(((best @ inside) * best).sum(axis=1), np.finfo(float).eps)
             bounds.append(level + (abs(sizes).max(axis=1) - 1) / in_band)
@@ -126,15 +122,6 @@ class _Panels:
     def moments(self, fine: Real) -> Real:
         """Weights at the nodes that integrate a smooth function times these values at the `fine` points."""
         return np.concatenate([self._lagrange[:, a:b] @ fine[a:b] for a, b in pairwise(self._starts)])
-
-
-def _are_contractions(forms: Real) -> bool:
-    """Several times cheaper than eigenvalues, and enough for causal data."""
-    try:
-        np.linalg.cholesky(np.eye(forms.shape[1]) - forms @ forms)
-    except np.linalg.LinAlgError:
-        return False
-    return True
 
 
 def _poles(low: float, spacing: float, octaves: Real) -> Complex:

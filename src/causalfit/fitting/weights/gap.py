@@ -45,7 +45,8 @@ class Gap:
         start = first.real if dc is None else dc
         if bridge:
             flanks = (resonances.imag + np.outer([-1, 0, 1], resonances.real))[:, resonances.imag > -resonances.real]
-            below, values = _resolved(bridge, np.union1d(below, f[0] * flanks[flanks < below[-1] / f[0]]))
+            below = np.union1d(below, f[0] * flanks[flanks < below[-1] / f[0]])
+            values = bridge(below)
         elif far:
             values = np.outer(start, 1 / (1 + 1j * below / (corner * f[0])))
         else:
@@ -74,15 +75,3 @@ def _shares_of_first(corner: float) -> Real:
     """Points an octave apart from below the `corner`, and evenly spaced where that is closer."""
     octaves = np.arange(np.floor(np.log2(corner * policy.GAP_SETTLED**2)), -1)
     return np.asarray(np.r_[2**octaves, np.arange(3, 8) / 8])
-
-
-def _resolved(bridge: Callable[[Real], Complex], f: Real) -> tuple[Real, Complex]:
-    """The frequencies, with more wherever the bridge moves fast, and its values there."""
-    values = bridge(f)
-    finest = np.diff(f).max() * policy.GAP_SETTLED  # a way that is still not resolved then has a jump
-    while len(
-        fast := np.flatnonzero((abs(np.diff(values)).max(axis=0) > policy.LONGEST_GAP_STEP) & (np.diff(f) > finest))
-    ):
-        middles = (f[fast] + f[fast + 1]) / 2
-        f, values = np.insert(f, fast + 1, middles), np.insert(values, fast + 1, bridge(middles), axis=1)
-    return f, values

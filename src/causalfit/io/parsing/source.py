@@ -139,14 +139,7 @@ def _with_line_feeds(chunks: Iterator[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         text = chunk.removeprefix(b"\n") if after_return else chunk
         after_return = chunk.endswith(b"\r")
-        if b"\r" in text:
-            chars = np.frombuffer(text, np.uint8)
-            returns = np.flatnonzero(chars[:-1] == ord("\r"))
-            if np.all(chars[returns + 1] == ord("\n")) and not after_return:
-                text = text.replace(b"\r", b"")  # much quicker than searching for the pair
-            else:
-                text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-        yield text
+        yield text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
 
 
 def _before_end_mark(chunks: Iterator[bytes]) -> Iterator[bytes]:

@@ -12,8 +12,6 @@ _PROXIES = 11  # Between boxes a width apart the error falls by 3 + √8 for eac
 _NODES = np.cos(np.pi * (np.arange(_PROXIES) + 0.5) / _PROXIES)
 _TO_POLYNOMIAL = np.linalg.inv(np.vander(_NODES, increasing=True))
 
-_Boxes = slice | Indices
-
 
 class CauchySums:
     """u[k] = Σ q[j] / (t[k] - p[j]) over p[j] ≠ t[k], to about 1e-8, for ascending points p and t = p[first::2].
@@ -83,19 +81,14 @@ def _interactions(low: Real, high: Real, depth: int, start: float) -> tuple[Indi
     return np.hstack(far), near
 
 
-def _kernels(at: Real, of: Real, targets: Indices, sources: Indices) -> list[tuple[_Boxes, _Boxes, Real]]:
+def _kernels(at: Real, of: Real, targets: Indices, sources: Indices) -> list[tuple[Indices, Indices, Real]]:
     """1 / (at - of) for pairs of boxes, grouped by how many boxes apart they are: no group has a target twice."""
-    groups: list[tuple[_Boxes, _Boxes, Real]] = []
+    groups = []
     for offset in sorted(set((sources - targets).tolist())):
         boxes = np.sort(targets[sources - targets == offset])
         distances = at[boxes, :, None] - of[boxes + offset, None, :]
         if offset == 0:
             own = np.arange(at.shape[1])
             distances[:, own, 2 * own] = np.inf
-        groups.append((_as_slice(boxes), _as_slice(boxes + offset), np.reciprocal(distances, out=distances)))
+        groups.append((boxes, boxes + offset, np.reciprocal(distances, out=distances)))
     return groups
-
-
-def _as_slice(boxes: Indices) -> _Boxes:
-    """An unbroken run is taken without a copy."""
-    return slice(boxes[0], boxes[-1] + 1) if boxes[-1] - boxes[0] < len(boxes) else boxes

@@ -47,6 +47,13 @@ def test_interpolants_match_scipy(seed, count):
     assert np.allclose(interpolation.pchip_slopes(x, y).imag[1:-1], PchipInterpolator(x, y.imag)(x[1:-1], 1))
 
 
+def test_rational_interpolant_is_exact_for_a_corner_at_three_points_a_decade():
+    x = np.geomspace(1e-3, 1e3, 19)
+    middle = (x[1:] + x[:-1]) / 2
+    midpoints = interpolation.rational_midpoints(x, (1 / (1 + 1j * x))[:, None])
+    assert np.allclose(midpoints[:, 0], 1 / (1 + 1j * middle), atol=1e-9)
+
+
 @pytest.mark.parametrize("x", [np.linspace(-1, 1, 401), np.sinh(np.linspace(-3, 3, 401)) / np.sinh(3)])
 def test_transform_of_a_pole_matches_its_closed_form(x):
     pole, inner = 0.2 + 0.1j, x[1:-1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from causalfit.causality.cauchy import CauchySums
-from causalfit.causality.interpolation import cubic_midpoints, pchip_slopes, spline_slopes
+from causalfit.causality.interpolation import cubic_midpoints, pchip_slopes, rational_midpoints, spline_slopes
 from causalfit.core.arrays import Complex, Real
 
 _SIMPSON, _TRAPEZOID = 2 / 3, 1 / 2  # The midpoint's share of a step.
@@ -34,11 +34,18 @@ class Hilbert:
         slopes = spline_slopes(self.x, y)
         return self._integrate(y, _SIMPSON, cubic_midpoints(self.x, y, slopes), slopes)
 
-    def twice(self, y: Complex) -> tuple[Complex, Complex]:
-        """That, and by the trapezoid rule on PCHIP; their difference estimates the discretisation error."""
-        y = np.ascontiguousarray(y, dtype=complex)
-        slopes = pchip_slopes(self.x, y)
-        return self(y), self._integrate(y, _TRAPEZOID, cubic_midpoints(self.x, y, slopes), slopes)
+    def twice(self, y: Complex, logarithmic: bool = False) -> tuple[Complex, Complex]:
+        """By two interpolants and two rules; their difference estimates the discretisation error.
+
+        The pairs are the spline with Simpson's rule and PCHIP with the trapezoid rule. On a logarithmic
+        grid a rational interpolant takes the first place and the spline the second.
+        """
+        x, y = self.x, np.ascontiguousarray(y, dtype=complex)
+        slopes = spline_slopes(x, y)
+        midpoints = rational_midpoints(x, y) if logarithmic else cubic_midpoints(x, y, slopes)
+        best = self._integrate(y, _SIMPSON, midpoints, slopes)
+        slopes = slopes if logarithmic else pchip_slopes(x, y)
+        return best, self._integrate(y, _TRAPEZOID, cubic_midpoints(x, y, slopes), slopes)
 
     def _integrate(self, y: Complex, share: float, midpoints: Complex, slopes: Complex) -> Complex:
         first, end, cells = self.first, 2 * len(y) - 1, (1 - share) * self._cells

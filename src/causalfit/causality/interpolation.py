@@ -56,6 +56,24 @@ def cubic_values(x: Real, y: Complex, slopes: Complex, at: Real) -> Complex:
     return np.asarray(y[piece] + t * rise + t * (1 - t) * bend)
 
 
+def rational_midpoints(x: Real, y: Complex) -> Complex:
+    """Midpoints of a line plus one pole through the four nearest samples.
+
+    That is exact for the corners which a logarithmic sweep crosses in a few steps. Where noise puts
+    the pole inside the step, the cubic through the same samples stands in.
+    """
+    start = np.clip(np.arange(len(x) - 1) - 1, 0, len(x) - 4)
+    offsets = [((x[:-1] + x[1:]) / 2 - x[start + node])[:, None] for node in range(4)]
+    newton, table = [y[start]], y
+    for order in (1, 2, 3):
+        table = np.diff(table, axis=0) / (x[order:] - x[:-order])[:, None]
+        newton.append(table[start])
+    denominator = newton[2] - offsets[3] * newton[3]
+    clear = np.abs(denominator) > np.diff(x)[:, None] * np.abs(newton[3])
+    last = newton[3] * np.divide(newton[2], denominator, out=np.ones_like(denominator), where=clear)
+    return np.asarray(newton[0] + offsets[0] * (newton[1] + offsets[1] * (newton[2] + offsets[2] * last)))
+
+
 def _solve_tridiagonal(lower: Real, upper: Real, right: Real) -> None:
     """Overwrite (E, N) `right` with the solution, for a unit diagonal and (N,) off-diagonals, by cyclic reduction.
 

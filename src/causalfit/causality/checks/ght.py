@@ -120,7 +120,7 @@ class GeneralisedHilbert:
 
     def __call__(self, values: Complex) -> list[Evidence]:
         sweep, rows = self.sweep, self.rows
-        best, rival = sweep.hilbert.twice(sweep.unfold(values))
+        best, rival = sweep.hilbert.twice(sweep.unfold(values), sweep.logarithmic)
         plain, difference = -1j * best - values, best - rival
         f = sweep.f[rows]
         band = float(f[self.covered][0]), float(f[-1])

@@ -20,11 +20,12 @@ import numpy as np
 from scipy import linalg
 from scipy.linalg import blas, lapack
 
-from causalfit.core.arrays import TINY, Complex, Real
+from causalfit.core.arrays import TINY, Complex, Indices, Real
 from causalfit.fitting import policy
 from causalfit.fitting.poles.basis import flat, inner_products, zeros
 from causalfit.fitting.poles.least_squares import Trial, solve, weighted_mean
 from causalfit.fitting.poles.problem import FitProblem
+from causalfit.fitting.poles.sub_bands import SubBand, sub_bands
 from causalfit.passivity.policy import AT_ONCE
 
 _Solver = Callable[[Real, float], Real]
@@ -52,9 +53,13 @@ def improve(
 
 def relocate(trial: Trial) -> Trial:
     """One step of vector fitting: minimise x^T Q x with the mean of Re sigma over the band held at 1."""
-    mean = (trial.rows.real @ trial.sampled) / max(np.count_nonzero(trial.sampled), 1)
-    sigma = _solver(trial, trial.wanted)(mean, 0.0)
-    return _on_zeros(trial, sigma / (sigma @ mean or 1))
+    moved = []
+    for band in sub_bands(trial):
+        local = band.trial
+        mean = (local.rows.real @ local.sampled)[band.rows] / max(np.count_nonzero(local.sampled), 1)
+        sigma = _solver(band, local.wanted)(mean, 0.0)
+        moved.append(_zeros_of(band, sigma / (sigma @ mean or 1)))
+    return solve(trial.problem, admissible(np.concatenate(moved), trial.problem))
 
 
 def descend(trial: Trial, dampings: Sequence[float] = policy.DAMPINGS) -> Trial:
@@ -64,11 +69,22 @@ def descend(trial: Trial, dampings: Sequence[float] = policy.DAMPINGS) -> Trial:
     model in place of the data. L. Kaufman, "A variable projection method for solving separable nonlinear least
     squares problems", 1975.
     """
-    model = _centred(trial, trial.response) * trial.response_weights
-    gradient = flat(trial.rows) @ flat(np.einsum("rk,rk->k", trial.misfit, model.conj()))
-    solver, level = _solver(trial, trial.response), trial.cost / (np.vdot(model, model).real + TINY)
-    moves = (_on_zeros(trial, np.eye(len(gradient))[-1] - solver(gradient, damping * level)) for damping in dampings)
-    return next((moved for moved in moves if moved.cost < trial.cost), trial)
+    steps = [_descent(band) for band in sub_bands(trial)]
+    for damping in dampings:
+        moved = solve(trial.problem, admissible(np.concatenate([step(damping) for step in steps]), trial.problem))
+        if moved.cost < trial.cost:
+            return moved
+    return trial
+
+
+def _descent(band: SubBand) -> Callable[[float], Complex]:
+    """From a damping to the band's moved poles."""
+    local = band.trial
+    model = _centred(local, local.response) * local.response_weights
+    gradient = (flat(local.rows) @ flat(np.einsum("rk,rk->k", local.misfit, model.conj())))[band.rows]
+    solver, level = _solver(band, local.response), local.cost / (np.vdot(model, model).real + TINY)
+    constant = band.rows == local.order
+    return lambda damping: _zeros_of(band, constant - solver(gradient, damping * level))
 
 
 def admissible(poles: Complex, problem: FitProblem, outside_damping: float = policy.NARROWEST_POLE) -> Complex:
@@ -80,29 +96,33 @@ def admissible(poles: Complex, problem: FitProblem, outside_damping: float = pol
     return np.asarray(-np.maximum(abs(poles.real), least) + 1j * poles.imag)
 
 
-def _on_zeros(trial: Trial, sigma: Real, least_constant: float = policy.FINEST_CHANGE) -> Trial:
+def _zeros_of(band: SubBand, sigma: Real, least_constant: float = policy.FINEST_CHANGE) -> Complex:
+    poles = band.trial.poles[band.moved]
+    if not np.isfinite(sigma).all():
+        return np.asarray(poles)
     sigma[-1] = np.copysign(max(abs(sigma[-1]), least_constant), sigma[-1])
-    poles = zeros(trial.poles, sigma) if np.isfinite(sigma).all() else trial.poles
-    return solve(trial.problem, admissible(poles, trial.problem))
+    return zeros(poles, sigma)
 
 
 def _centred(trial: Trial, responses: Complex) -> Complex:
     return np.asarray(responses - weighted_mean(responses, trial.response_weights)[:, None])
 
 
-def _solver(trial: Trial, responses: Complex) -> _Solver:
-    return (_solver_by_qr if trial.fine else _solver_by_gram)(trial, _centred(trial, responses))
+def _solver(band: SubBand, responses: Complex) -> _Solver:
+    trial = band.trial
+    return (_solver_by_qr if trial.fine else _solver_by_gram)(trial, _centred(trial, responses), band.rows)
 
 
-def _solver_by_gram(trial: Trial, responses: Complex, ridge: float = policy.RIDGE) -> _Solver:
+def _solver_by_gram(trial: Trial, responses: Complex, rows: Indices, ridge: float = policy.RIDGE) -> _Solver:
     weighted = responses * trial.response_weights**2
     power = np.einsum("rk,rk->k", weighted, responses.conj())
     products = inner_products(trial.poles, trial.rows, np.vstack([power, weighted.conj()]))
-    whole, crosses = products[0], products[1:]
+    products = products if len(rows) == len(trial.rows) else products[:, rows]
+    whole, crosses = products[0][:, rows], products[1:]
     unexplained = whole + np.diag(ridge * whole.diagonal() + TINY)
     for factor, own in zip(trial.factors, trial.problem.sketch.groups, strict=True):
         explained = blas.dtrsm(1.0, factor, crosses[own].reshape(-1, len(factor)).T, trans_a=True, overwrite_b=True)
-        for part in explained.T.reshape(-1, *factor.shape):
+        for part in explained.T.reshape(-1, len(rows), len(factor)):
             unexplained -= part @ part.T
     scale = 1 / np.sqrt(abs(whole.diagonal()) + TINY)
 
@@ -113,15 +133,15 @@ def _solver_by_gram(trial: Trial, responses: Complex, ridge: float = policy.RIDG
     return solver
 
 
-def _solver_by_qr(trial: Trial, responses: Complex, ridge: float = policy.FINE_RIDGE) -> _Solver:
-    block = min(AT_ONCE, len(trial.rows))
-    whole = flat(trial.rows * np.linalg.norm(responses * trial.response_weights, axis=0))
+def _solver_by_qr(trial: Trial, responses: Complex, rows: Indices, ridge: float = policy.FINE_RIDGE) -> _Solver:
+    block = min(AT_ONCE, len(rows))
+    whole = flat(trial.rows[rows] * np.linalg.norm(responses * trial.response_weights, axis=0))
     factor = np.diag(np.sqrt(ridge * np.einsum("nk,nk->n", whole, whole)) + TINY)
     for weights, own in zip(trial.weights, trial.problem.sketch.groups, strict=True):
         weighted = trial.rows * weights
         orthonormal = linalg.qr(flat(weighted).T, mode="economic", check_finite=False)[0]
         for response in responses[own]:
-            product = flat(weighted * response)
+            product = flat(weighted[rows] * response)
             product -= (product @ orthonormal) @ orthonormal.T
             factor, *_ = lapack.dtpqrt(0, block, factor, product.T, overwrite_b=True)
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from causalfit.causality import check
 from causalfit.errors import InputError
 from causalfit.options import Gates
-from causalfit.quality import measure
 from causalfit.quality.gate import failures
 from causalfit.quality.noise import noise_level
+from causalfit.quality.summary import measure
 
 F = cases.EVEN
 

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from causalfit.cli import batch
-from causalfit.cli.common import Json
-from causalfit.cli.flags import with_settings
+from causalfit.cli.flags import Json, with_settings
 from causalfit.flow.batch import WORKER_WAIT
 from causalfit.flow.checking import check_file
 from causalfit.flow.inputs import gather_inputs

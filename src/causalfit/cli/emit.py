@@ -6,9 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from causalfit.cli.common import At
 from causalfit.cli.console import say
-from causalfit.cli.flags import with_settings
+from causalfit.cli.flags import At, with_settings
 from causalfit.errors import InputError
 from causalfit.flow.settings import settings_from_flags
 from causalfit.flow.values import parameter_values

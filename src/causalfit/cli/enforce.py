@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from causalfit.cli.common import Json
 from causalfit.cli.console import say, say_json, warn
-from causalfit.cli.flags import with_settings
+from causalfit.cli.flags import Json, with_settings
 from causalfit.core.units import entry_name
 from causalfit.errors import GateError, InputError
 from causalfit.flow.loading import DATA_KEYS

@@ -7,8 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from causalfit.cli import batch
-from causalfit.cli.common import Json
-from causalfit.cli.flags import with_settings
+from causalfit.cli.flags import Json, with_settings
 from causalfit.cli.progress import progress_bar
 from causalfit.errors import InputError
 from causalfit.flow.batch import run_batch

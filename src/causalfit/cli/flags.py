@@ -1,4 +1,4 @@
-"""Flags that follow from the declarations of the settings."""
+"""Flags that commands share, most of which follow from the declarations of the settings."""
 
 import inspect
 import json
@@ -13,6 +13,8 @@ from causalfit.flow.settings import all_settings
 
 _Command = TypeVar("_Command", bound=Callable[..., None])
 
+Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+At = Annotated[list[str] | None, typer.Option(metavar="NAME=VALUE,...", help="For a family: each parameter's value.")]
 _METAVARS = {int: "N", Hertz: "HZ"}
 
 

@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from causalfit.cli.common import At, Json
 from causalfit.cli.console import say, say_json, warn
-from causalfit.cli.flags import with_settings
+from causalfit.cli.flags import At, Json, with_settings
 from causalfit.cli.progress import progress_bar
 from causalfit.errors import GateError, InputError, SimulatorError
 from causalfit.flow.loading import DATA_KEYS, load_samples, load_solution, settings_as_modelled, split_address

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from causalfit.core.arrays import entry_rms
+from causalfit.core.arrays import Indices, entry_rms
 from causalfit.core.family import Family, place
 from causalfit.core.model import Model, stated
 from causalfit.core.provenance import Provenance
 from causalfit.core.samples import Samples
 from causalfit.errors import InputError
 from causalfit.families.scaling import Aligner
-from causalfit.fitting.dc.paths import paths_text
+from causalfit.fitting.dc.paths import GuessedPaths, paths_text
 from causalfit.fitting.task import FitTask
 from causalfit.options import ModelOptions
 
@@ -61,13 +61,16 @@ def agreed(samples: Sequence[Samples], options: Sequence[ModelOptions]) -> tuple
     if any(task.active for task in tasks):
         return [replace(own, device="active") if own.device == "auto" else own for own in options], ()
     paths = [paths_text({net.ports: net.ground is not None for net in task.circuit.nets}) for task in tasks]
-    guessed = [task.circuit.origin == "assumed" and not task.options.require_dc for task in tasks]
+    guessed = [task.circuit.origin == "assumed" for task in tasks]
     shown = Counter(text for text, guess in zip(paths, guessed, strict=True) if not guess)
     common = (shown or Counter(paths)).most_common(1)[0][0]
     warnings = [f"the points differ at DC ({'; '.join(shown)}), and between them it is a mixture"] * (len(shown) > 1)
     if any(guessed):
         warnings.append(f"DC is a guess at {sum(guessed)} of the points, and is taken as --dc-paths {common}")
-    chosen = [replace(own, dc_paths=common) if guess else own for own, guess in zip(options, guessed, strict=True)]
+    chosen = [
+        replace(own, dc_paths=GuessedPaths(common)) if guess else own
+        for own, guess in zip(options, guessed, strict=True)
+    ]
     return chosen, tuple(warnings)
 
 
@@ -106,7 +109,8 @@ def assemble(
         failed_gates="; ".join(dict.fromkeys([*filter(None, (one.failed_gates for one in facts)), *failures])) or None,
         assumed="; ".join(dict.fromkeys([*filter(None, (one.assumed for one in facts)), *dc, *unmeasured])) or None,
         error=worst and worst.error,
-        accuracy=f"{accuracy}; {max(one.error or 0 for one in facts):.2g} at the points themselves",
+        accuracy=f"{accuracy}; {max(map(_error, models, samples)):.2g} at the points themselves",
+        dc=f"at the first point, {facts[0].dc}",
         passive=passive,
         passivity_test="construction at every value",
         active=any(one.active for one in facts),
@@ -117,16 +121,19 @@ def assemble(
 
 
 def _left_out(
-    aligner: Aligner, grid: dict[str, list[float]], chosen: Any, data: Sequence[Samples]
+    aligner: Aligner, grid: dict[str, list[float]], chosen: Indices, data: Sequence[Samples]
 ) -> Iterator[LeftOut]:
-    """Each entry's RMS error counts against its gain, as a single model's does."""
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
     for axis, (name, values) in enumerate(grid.items()):
         for gone in range(1, len(values) - 1):
             rest = aligner.family(grid | {name: values[:gone] + values[gone + 1 :]}, np.delete(chosen, gone, axis))
             for k in chosen.take([gone], axis).flat:
-                errors = entry_rms(rest.at(**points[k]).evaluate(data[k].f) - data[k].s)
-                yield LeftOut(name, points[k], float((errors / np.maximum(entry_rms(data[k].s), 1)).max()))
+                yield LeftOut(name, points[k], _error(rest.at(**points[k]), data[k]))
+
+
+def _error(model: Model, data: Samples) -> float:
+    """The worst entry's RMS error, over its gain if it has any."""
+    return float((entry_rms(model.evaluate(data.f) - data.s) / np.maximum(entry_rms(data.s), 1)).max())
 
 
 def _wanted(family: Family, left_out: list[LeftOut]) -> dict[str, float]:

@@ -48,7 +48,6 @@ DC_EMPHASIS = 100.0  # on the DC value, so that holding it exactly afterwards ch
 GAP_SHARE = 0.3  # of the way from DC to the first sample: how far the model may stray in between
 GAP_SETTLED = 0.03  # of that way: nearer to DC than this, nothing is left to happen
 MOST_GAP_SLACK = 0.05  # of S: a long line goes far from its DC value, but on a known way
-LONGEST_GAP_STEP = 0.5  # of S: over a longer step, the way between two points is not their chord
 GAP_STEPS = 3  # a first sample within this many steps of a DC sample leaves no gap
 JOIN_SHARE = 0.1  # of the error allowed at the first sample: what a change of paths below the sweep may add
 
@@ -80,6 +79,7 @@ HIGH_ORDER = 150  # from here on each fit is dear, so fewer are made, and none b
 DAMPINGS = (0.3, 10.0, 300.0)  # of a Gauss-Newton step, tried in turn
 SETTLING_STEPS = 6  # relocations at one order; vector fitting does most of its work in the first few
 SETTLED_GAIN = 0.05  # of the squared error: a step that saves less is the last
+SUB_BAND_POLES = 20  # pairs that move together at high order; the eigenvalues of this many take a millisecond
 
 # --- The order: see `score.py`
 

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from causalfit import causality, quality
+from causalfit import causality
 from causalfit.core.arrays import Progress
 from causalfit.flow.task import Task
 from causalfit.quality.completeness import complete
 from causalfit.quality.gate import failures
+from causalfit.quality.summary import measure
 from causalfit.report.measurements import Measurements
 from causalfit.report.outcome import Outcome
 
@@ -28,7 +29,7 @@ def check_file(task: Task, progress: Progress) -> Outcome:
         bound=settings.bound,
         progress=progress,
     )
-    figures = quality.measure(samples)
+    figures = measure(samples)
     gates = replace(settings.gates, causality=settings.require_causal is not False)
     failed = completion.failures + failures(gates, check.verdict, check.summary, figures)
     measurements = Measurements(samples, len(read.f), completion, check, figures, settings.shows_ieee370)

@@ -82,6 +82,7 @@ class Points:
             "parameters": f"{', '.join(map(str, family.dimensions))}; fixed during a run, so a bias is not followed",
             "error": f"{says.accuracy}",
             "passivity": says.passivity + f"; {says.stability}" * bool(says.stability),
+            "DC": f"{says.dc}",
             "next point": f"one more simulation would help most at {place(result.wanted)}",
         }
         files: dict[str, str | bytes] = {f"{task.stem}.family.json": format_family(family)}

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from causalfit import netlist, pipeline, quality
+from causalfit import netlist, pipeline
 from causalfit.components.measurement import is_two_terminal
 from causalfit.core.arrays import Progress
 from causalfit.core.model import Model, restated
@@ -11,6 +11,7 @@ from causalfit.flow.settings import Settings
 from causalfit.flow.task import Task
 from causalfit.io.model_file import format_model
 from causalfit.quality.gate import failures
+from causalfit.quality.summary import DataQuality, measure
 from causalfit.report.measurements import Measurements
 from causalfit.report.outcome import Outcome, Status
 from causalfit.results import ModelResult
@@ -34,7 +35,7 @@ def model_file(task: Task, progress: Progress) -> Outcome:
     settings = task.settings
     samples = task.read()
     result = pipeline.run(samples, settings.model, dc=load_solution(settings), progress=progress)
-    figures = quality.measure(result.samples)
+    figures = measure(result.samples)
     failed = tuple(dict.fromkeys(result.failures + _own_failures(settings, result, figures)))
     model = result.model if settings.model.force or not failed else None
     status: Status = "failed" if model is None else "forced" if failed else "passed"
@@ -63,7 +64,7 @@ def model_file(task: Task, progress: Progress) -> Outcome:
     return task.with_reports(replace(outcome, files=_products(task, model, failed) if model else {}), measurements)
 
 
-def _own_failures(settings: Settings, result: ModelResult, figures: quality.DataQuality) -> tuple[str, ...]:
+def _own_failures(settings: Settings, result: ModelResult, figures: DataQuality) -> tuple[str, ...]:
     """The user's gates. A repair is the usual answer to noncausal data, so by default the verdict fails nothing."""
     gates = replace(settings.gates, causality=bool(settings.require_causal) or settings.gates.strict)
     check = result.repair.after if result.repair and not settings.require_causal else result.check

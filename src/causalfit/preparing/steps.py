@@ -20,6 +20,7 @@ from causalfit.errors import GateError, InputError
 from causalfit.io.reading import NetworkData, ReadOptions, read_data
 from causalfit.options import ModelOptions
 from causalfit.preparing.loads import PortLoad, parse_loads
+from causalfit.preparing.merging import merged
 from causalfit.quality.completeness import complete
 
 _MODES_IN_COMMENTS = [re.compile(rf"(?i)(?<![a-z])S_?{kind}(?![a-z])") for kind in ("dd", "cc")]
@@ -77,12 +78,13 @@ def prepared(
     """The samples after every step, with a sentence for each in `prepared`. `reading` is for the merged files."""
     samples = _on_pins(given, steps.mode_order, options)
     others = (_on_pins(opened(each, replace(reading, select=())), steps.mode_order, options) for each in steps.merge)
-    for other in sorted(others, key=lambda sweep: abs(np.log1p(sweep.f[-1]) - np.log1p(samples.f[-1]))):
-        from causalfit.preparing.merging import merged
-
-        samples = _blaming(samples, merged, other)
-    if steps.terminate:
-        return _blaming(samples, _terminated, steps.terminate, ports, options)
+    try:
+        for other in sorted(others, key=lambda sweep: abs(np.log1p(sweep.f[-1]) - np.log1p(samples.f[-1]))):
+            samples = merged(samples, other)
+        if steps.terminate:
+            return _terminated(samples, steps.terminate, ports, options)
+    except InputError as error:  # One that names no file is about the data's own.
+        raise (error if error.path else InputError(error.cause, samples.source)) from None
     return samples if ports is None else select_ports(samples, ports)
 
 
@@ -93,15 +95,6 @@ def opened(source: Any, reading: ReadOptions) -> NetworkData | Samples:
     if not all(hasattr(source, name) for name in ("f", "s", "z0")):
         raise InputError(f"expected a skrf.Network or a path, not {type(source).__name__}")
     return Samples.from_network(source)
-
-
-def _blaming(samples: Samples, step: Any, *arguments: Any) -> Samples:
-    """An error that names no file is about the data's own."""
-    try:
-        result: Samples = step(samples, *arguments)
-    except InputError as error:
-        raise (error if error.path else InputError(error.cause, samples.source)) from None
-    return result
 
 
 def _on_pins(given: NetworkData | Samples, order: str | None, options: ModelOptions) -> Samples:

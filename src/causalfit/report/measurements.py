@@ -12,9 +12,9 @@ from causalfit.core.arrays import Real
 from causalfit.core.model import stated
 from causalfit.core.samples import Samples
 from causalfit.core.units import beside_limit, entry_name, frequency_band, frequency_within, percent
-from causalfit.quality import DataQuality, noise
+from causalfit.quality import noise
 from causalfit.quality.sampling import ADEQUATE_POINTS_PER_TURN
-from causalfit.quality.summary import PASSIVITY_SLACK, RECIPROCITY_SLACK
+from causalfit.quality.summary import PASSIVITY_SLACK, RECIPROCITY_SLACK, DataQuality
 
 if TYPE_CHECKING:
     from causalfit.causality import Repair

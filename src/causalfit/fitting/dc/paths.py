@@ -16,6 +16,10 @@ _PATH = re.compile(r"[0-9]{1,9}(\s*-\s*[0-9]{1,9})+")
 _FORMS = "1-2,3-4 for two wires, 1-0 for a path to ground, none for a blocked part, or fit for no constraint"
 
 
+class GuessedPaths(str):
+    """Paths that no user stated, but that the other points of a family suggest."""
+
+
 @dataclass(frozen=True)
 class StatedPaths:
     """A port that was not named is a floating net. `branches` are the links of each net with a stated resistance."""

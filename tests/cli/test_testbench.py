@@ -94,13 +94,15 @@ def test_without_simulators(folder, only_programs):
         ("echo rubbish > out.raw", "it failed: no output"),
     ],
 )
-def test_a_simulator_that_hangs_or_fails(folder, only_programs, script, message):
+def test_a_simulator_that_hangs_or_fails(folder, only_programs, monkeypatch, script, message):
+    monkeypatch.chdir(only_programs)
     (only_programs / "ngspice").write_text(f"#!/bin/sh\n{script}\n")
     (only_programs / "ngspice").chmod(0o755)
     run = bench(folder, "--bench", "sweep", "--timeout", 0.5 if "sleep" in script else 60)
     assert run.status == 3
     assert "ngspice" in run.err
     assert message in run.err
+    assert not (only_programs / "out.raw").exists()
 
 
 @pytest.mark.parametrize(

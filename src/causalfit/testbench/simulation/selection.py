@@ -7,6 +7,7 @@ import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from causalfit.core.model import Model
 from causalfit.errors import CausalfitError, InputError, SimulatorError
@@ -91,7 +92,9 @@ def _programs(name: str) -> Iterator[str]:
 def _has_osdi(program: str) -> bool:
     """Ask ngspice itself, since what is on the PATH may be a script that starts it."""
     try:
-        run = subprocess.run([program, "-n", "-b"], input=_QUESTION, capture_output=True, timeout=_ANSWER_SECONDS)
+        with TemporaryDirectory() as scratch:
+            command = [program, "-n", "-b"]
+            run = subprocess.run(command, input=_QUESTION, cwd=scratch, capture_output=True, timeout=_ANSWER_SECONDS)
     except (OSError, subprocess.TimeoutExpired):
         return False
     version = re.search(rb"ngspice-(\d+)", run.stdout)

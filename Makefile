@@ -22,6 +22,7 @@ SOURCES = $(if $(shell test -e $(call quote,$(SRC)) && echo whole),$(call quote,
 
 model: $(VENV)/.installed
 	@$(BIN)/causalfit model $(SOURCES) -o "$(OUT)" $(FLAGS)
+	@$(if $(filter file,$(origin SRC)),$(BIN)/causalfit family examples/coil --name coil -o "$(OUT)" $(FLAGS))
 
 # Without the example that is meant to fail it.
 check: SRC = $(filter-out %/stitched.s2p,$(wildcard examples/*.s*p))

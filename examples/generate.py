@@ -1,6 +1,7 @@
 """Write the example Touchstone files from closed forms: `python examples/generate.py [FOLDER]`."""
 
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,14 @@ def trace_with_via(f):
     return scattering(line(f, 0.03, 46) @ shunt(2j * np.pi * f * 0.25e-12) @ line(f, 0.02, 55))
 
 
+def coil(f, diameter):
+    """A spiral on silicon, whose diameter is in micrometres."""
+    s, size = 2j * np.pi * f, diameter / 150
+    oxide = s * 1.1e-13 * size**1.4
+    substrate = shunt(oxide / (1 + oxide * 250 / size))
+    return scattering(substrate @ series(2 * size * np.sqrt(1 + s / 2e10) + s * 1.4e-9 * size**1.6) @ substrate)
+
+
 def stitched(f):
     """As if port 1 had another calibration in the upper of two sweeps."""
     s = trace_with_via(f)
@@ -74,6 +83,10 @@ EXAMPLES = {
     "coupled_lines.s4p": ("Two coupled 3 cm lines: ports 1 to 2, and 3 to 4", coupled_lines),
     "stitched.s2p": ("A trace with a via. Not causal: S11 steps at 8 GHz, where two sweeps meet", stitched),
     "faulty/conjugated.s2p": ("A trace with a via, in the other time convention", lambda f: trace_with_via(f).conj()),
+}
+EXAMPLES |= {
+    f"coil/coil_diameter={size}.s2p": (f"A spiral of {size} um on silicon", partial(coil, diameter=size))
+    for size in (100, 130, 160, 200, 240)
 }
 
 

@@ -66,7 +66,8 @@ def make(*arguments, folder):
 
 
 def test_make_model_takes_the_examples(tmp_path):
-    assert "4 files: 4 passed" in make("model", "FLAGS=--no-html", folder=tmp_path)
+    said = make("model", "FLAGS=--no-html", folder=tmp_path)
+    assert "4 files: 4 passed" in said and "coil: passed" in said
     assert len(list(tmp_path.glob("out/*.sp"))) == 4
 
 

@@ -30,8 +30,9 @@ def test_the_written_file_changes_nothing_and_shows_every_key_with_a_valid_value
 
 
 def test_every_key_is_a_flag():
-    flags = set(re.findall(r"--([a-z0-9-]+)", causalfit("check", "--help").out + causalfit("model", "--help").out))
-    assert {key for key in all_settings() if key.replace("_", "-") not in flags} == {"device", "formats"}
+    helps = "".join(causalfit(command, "--help").out for command in ("check", "model", "family"))
+    flags = set(re.findall(r"--([a-z0-9-]+)", helps))
+    assert {key for key in all_settings() if key.replace("_", "-") not in flags} == {"device", "family", "formats"}
 
 
 def test_a_later_override_wins_and_flags_win_over_all(in_examples):

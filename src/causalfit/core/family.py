@@ -3,9 +3,9 @@
     S(s, θ) = Σ w_k(θ) S_k(s c(θ) / c_k),
 
 over the corners k of the cell that holds θ. The frequency scale c slides their features onto one another before they
-are mixed. The weights w are multilinear, so they are not negative and add to 1, and S is passive and stable wherever
-each S_k is. F. Ferranti, L. Knockaert and T. Dhaene, "Passivity-preserving parametric macromodeling by means of
-scaled and shifted state-space systems", 2011.
+are mixed. The weights w are multilinear ones times c_k^tilt, brought to a sum of 1. None is negative, so S is passive
+and stable wherever each S_k is. F. Ferranti, L. Knockaert and T. Dhaene, "Passivity-preserving parametric
+macromodeling by means of scaled and shifted state-space systems", 2011.
 """
 
 from __future__ import annotations
@@ -62,6 +62,7 @@ class Family:
     dimensions: tuple[Dimension, ...]
     models: tuple[Model, ...]
     departures: Real
+    tilt: float = 0.0
     provenance: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -106,6 +107,7 @@ class Family:
             weights = np.kron(weights, [np.interp(value, one.values, row) for row in np.eye(len(one.values))])
             scale *= float(one.law(value)) ** (1 / one.power)
         slowed = scale * np.prod(self.departures**weights) / self.scales
+        weights = weights / slowed**self.tilt / np.sum(weights / slowed**self.tilt)
         corners = [(self.models[k], weights[k], slowed[k]) for k in np.flatnonzero(weights)]
         first = corners[0][0]
         if len(corners) == 1:

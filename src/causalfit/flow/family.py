@@ -13,6 +13,7 @@ from causalfit.core.samples import Samples
 from causalfit.errors import GateError, InputError
 from causalfit.families.building import agreed, assemble
 from causalfit.families.grid import on_grid, written_in_name, written_in_table
+from causalfit.families.validation import LeftOut
 from causalfit.fitting.band import within_band
 from causalfit.flow.inputs import Input, gather_inputs
 from causalfit.flow.loading import load_samples, load_solution
@@ -21,6 +22,7 @@ from causalfit.flow.settings import Configuration, all_settings
 from causalfit.flow.task import Task
 from causalfit.io.model_file import format_family, load_model
 from causalfit.quality.completeness import complete
+from causalfit.report.measurements import immittance_line
 from causalfit.report.outcome import Outcome, Status
 from causalfit.report.terminal import tally
 
@@ -67,7 +69,7 @@ class Points:
 
     def finish(self, task: Task, folder: Path, outcomes: Sequence[Outcome]) -> Outcome:
         """The family's outcome with its files, from those of the points in `folder`."""
-        options, facts = task.settings.model, {"points": f"{tally(outcomes)}; their own reports are in {folder}"}
+        options, facts = task.settings.model, {"points": f"{tally(outcomes)}; their own reports are in {folder.name}"}
         points = [{"file": one.file, "block": one.block or None, "status": one.status} for one in outcomes]
         failures = tuple(f"{one.title}: {why}" for one in outcomes for why in one.failures)
         worst = max(one.exit_status for one in outcomes)
@@ -75,12 +77,13 @@ class Points:
         if worst:
             return task.with_reports(outcome)
         models = [load_model(folder / f"{one.stem}.model.json") for one in self.inputs]
-        result = assemble(task.stem, self.grid, self.samples, models, options.max_error, self.warnings)
+        result = assemble(task.stem, self.grid, self.samples, models, options, self.warnings)
         family, says, failures = result.family, result.family.facts, failures + result.failures
         status: Status = "passed" if not failures else "forced" if options.force else "failed"
         facts |= {
             "parameters": f"{', '.join(map(str, family.dimensions))}; fixed during a run, so a bias is not followed",
             "error": f"{says.accuracy}",
+            **_relative_facts(result.left_out),
             "passivity": says.passivity + f"; {says.stability}" * bool(says.stability),
             "DC": f"{says.dc}",
             "next point": f"one more simulation would help most at {place(result.wanted)}",
@@ -103,6 +106,16 @@ class Points:
         return task.with_reports(outcome, result)
 
 
+def _relative_facts(left_out: list[LeftOut]) -> dict[str, str]:
+    """A single model's lines on weak values, at the point left out where they are worst."""
+    facts = {}
+    if resolved := [(one.accuracy.relative.db, place(one.point)) for one in left_out if one.accuracy.relative]:
+        facts["relative"] = "{:.2g} dB at worst where the data is resolved, at {} left out".format(*max(resolved))
+    if (worst := max(left_out, key=lambda one: one.gross, default=None)) and worst.gross:
+        facts["immittance"] = f"{immittance_line(worst.accuracy)}, at {place(worst.point)} left out"
+    return facts
+
+
 def build_family(files: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (), **options: Any) -> Family:
     """One model for a sweep, from its files or folders. `options` are `pattern`, `table` and those of `build_model`.
 
@@ -112,22 +125,17 @@ def build_family(files: str | os.PathLike[str] | Sequence[str | os.PathLike[str]
         raise InputError(f"unknown option {', '.join(sorted(unknown))}")
     given = [files] if isinstance(files, str | os.PathLike) else files
     points = Points.of([os.fspath(file) for file in given], Configuration.of_flags(options))
-    chosen, models = points.inputs[0].settings.model, []
+    chosen, models, said = points.inputs[0].settings.model, [], []
     for one in points.inputs:
         result = pipeline.run(load_samples(one.file, one.settings), one.settings.model, dc=load_solution(one.settings))
         if not result.model or (result.failures and not chosen.force):
             raise GateError(f"{one.file} {one.block.title}: {'; '.join(result.failures)}", result)
         models.append(result.model)
-    whole = assemble(
-        points.inputs[0].settings.name or "family",
-        points.grid,
-        points.samples,
-        models,
-        chosen.max_error,
-        points.warnings,
-    )
+        said += [*result.samples.notes, *result.warnings]
+    name = points.inputs[0].settings.name or "family"
+    whole = assemble(name, points.grid, points.samples, models, chosen, points.warnings)
     if whole.failures and not chosen.force:
         raise GateError("; ".join(whole.failures), whole)
-    for warning in whole.warnings:
+    for warning in dict.fromkeys([*whole.warnings, *said]):
         warnings.warn(warning, stacklevel=2)
     return whole.family

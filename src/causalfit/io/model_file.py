@@ -55,6 +55,7 @@ def format_family(family: Family) -> str:
     """The text of a family's file, which holds that of each of its models."""
     head = {"format": FAMILY_FORMAT, "format_version": FORMAT_VERSION, "provenance": family.provenance}
     head |= {"dimensions": [asdict(one) for one in family.dimensions], "departures": family.departures}
+    head["tilt"] = family.tilt
     fields = [f'"{key}": {json.dumps(plain_data(value))}' for key, value in head.items()]
     models = _block("[]", [format_model(model).rstrip() for model in family.models], 0)
     return _block("{}", [*fields, f'"models": {models}'], 0) + "\n"
@@ -161,10 +162,7 @@ def _model_from(document: dict[str, Any]) -> Model:
     if not all(isinstance(name, str) for name in names):
         raise InputError('"port_names" must hold text')
     first = _term_from(document, len(z0), 0.0)
-    delayed = tuple(
-        _term_from(fields, len(z0), _numbers([_field(fields, "delay", object)], "delay", 1).item())
-        for fields in _field(document, "delayed", list)
-    )
+    delayed = tuple(_term_from(one, len(z0), _number(one, "delay")) for one in _field(document, "delayed", list))
     provenance = _field(document, "provenance", dict) if "provenance" in document else {}
     if malformed := malformed_keys(provenance):
         raise InputError(f'"{malformed[0]}" has the wrong type or range')
@@ -191,10 +189,11 @@ def _family_from(document: dict[str, Any]) -> Family:
     for fields in _field(document, "dimensions", list):
         name, count = _field(fields, "name", str), len(_field(fields, "values", list))
         values, scales = (_numbers(fields.get(key), key, count) for key in ("values", "scales"))
-        dimensions.append(Dimension(name, values, scales, _numbers([fields.get("power")], "power", 1).item()))
+        dimensions.append(Dimension(name, values, scales, _number(fields, "power")))
     models = tuple(map(_model_from, _field(document, "models", list)))
     departures = _numbers(document.get("departures"), "departures", len(models))
-    return Family(tuple(dimensions), models, departures, _field(document, "provenance", dict))
+    tilt = _number(document, "tilt")
+    return Family(tuple(dimensions), models, departures, tilt, _field(document, "provenance", dict))
 
 
 def _term_from(fields: Any, ports: int, delay: float) -> Term:
@@ -220,6 +219,10 @@ def _field(fields: Any, key: str, kind: type) -> Any:
     if not isinstance(fields[key], kind):
         raise InputError(f'"{key}" has the wrong type')
     return fields[key]
+
+
+def _number(fields: Any, key: str) -> float:
+    return float(_numbers([_field(fields, key, object)], key, 1)[0])
 
 
 def _numbers(stored: Any, key: str, count: int) -> Real:

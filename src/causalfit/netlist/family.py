@@ -58,6 +58,13 @@ class FamilyCircuit(Circuit):
         for slot, points in self._slots.items():
             yield f"{PREFIX}weight{slot}", " * ".join(f"{PREFIX}share{axis}_{odd}" for axis, odd in enumerate(slot))
             laws.append(f"({_chosen({k: self._family.departures[k] for k in points})} ** {PREFIX}weight{slot})")
+            tilted = _chosen({k: self._family.scales[k] ** self._family.tilt for k in points})
+            yield f"{PREFIX}tilted{slot}", f"{PREFIX}weight{slot} * {tilted}"
+        for slot in self._slots:
+            yield (
+                f"{PREFIX}mix{slot}",
+                f"{PREFIX}tilted{slot} / ({' + '.join(f'{PREFIX}tilted{k}' for k in self._slots)})",
+            )
         yield f"{PREFIX}scale", " * ".join(laws)
 
     @cached_property
@@ -82,7 +89,7 @@ class FamilyCircuit(Circuit):
             for point in set(points) - set(values):
                 gains[node, GROUND, node, GROUND][point], values[point] = NODE_CONDUCTANCE, max(values.values())
         sources = [
-            self._wiring.source(*ends, f"{PREFIX}weight{slot} * " * (ends[1] in self._sums) + _chosen(values))  # type: ignore[call-arg]
+            self._wiring.source(*ends, f"{PREFIX}mix{slot} * " * (ends[1] in self._sums) + _chosen(values))  # type: ignore[call-arg]
             for ends, values in gains.items()
         ]
         capacitors = [Shunt(node, f"{PREFIX}scale * {_chosen(values)}") for node, values in farads.items()]

@@ -209,9 +209,9 @@ def test_impulse_response_peaks_at_the_delay(grid):
 
 def test_the_default_check_imports_no_heavy_library():
     script = (
-        "import sys, numpy as np; from causalfit import causality, quality; f = np.linspace(0, 1, 99);"
-        "from causalfit.core.samples import Samples;"
-        "s = Samples(f, np.exp(9j * f)[:, None, None], 50); causality.check(s); quality.measure(s).to_dict();"
+        "import sys, numpy as np; from causalfit import causality; f = np.linspace(0, 1, 99);"
+        "from causalfit.core.samples import Samples; from causalfit.quality.summary import measure;"
+        "s = Samples(f, np.exp(9j * f)[:, None, None], 50); causality.check(s); measure(s).to_dict();"
         "print({'scipy', 'skrf', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"

@@ -13,6 +13,7 @@ from netlist_decks import emitted, simulate
 from support import program
 
 import causalfit
+from causalfit.core.family import Dimension, Family
 from causalfit.families.scaling import Aligner
 
 SIMULATORS = [("ngspice", "spice"), ("ngspice-osdi", "spice"), ("vacask", "vacask")]
@@ -45,6 +46,18 @@ def test_the_netlist_is_the_family_at_ends_points_and_between(tmp_path, simulato
     for values in [*points, {}]:
         f, s21 = transmission(simulator, netlist, values)
         assert s21 == pytest.approx(family.at(**values or family.defaults).evaluate(f)[:, 1, 0], abs=1e-8)
+
+
+@pytest.mark.parametrize(("simulator", "format"), SIMULATORS)
+def test_hundreds_of_points_stay_within_the_simulators_limits(tmp_path, simulator, format):
+    count = 210  # One .param of ngspice can name 100 others in release 39, and 200 in release 46.
+    dimension = Dimension("x", np.arange(count), np.linspace(1, 2, count), 1.0)
+    models = tuple(random_model(k % 7, pairs=1) for k in range(count))
+    family = Family((dimension,), models, np.random.default_rng(0).uniform(0.9, 1.1, count), tilt=1.0)
+    netlist = emitted(tmp_path, family, format)
+    for x in (2.5, 207.5):
+        f, s21 = transmission(simulator, netlist, {"x": x})
+        assert s21 == pytest.approx(family.at(x=x).evaluate(f)[:, 1, 0], abs=1e-8)
 
 
 @pytest.mark.parametrize(("simulator", "format"), SIMULATORS)

@@ -17,6 +17,8 @@ from causalfit.netlist.elements import GROUND, NODE_CONDUCTANCE, Section, Shunt
 from causalfit.netlist.names import PREFIX
 from causalfit.netlist.options import NetlistOptions
 
+_MOST_TERMS = 90  # ngspice 39 crashes on a .param that names 100 others.
+
 
 class FamilyCircuit(Circuit):
     """A template defines each of `thresholds` as 1 if its parameter has reached its value and otherwise 0, and then
@@ -48,23 +50,23 @@ class FamilyCircuit(Circuit):
                 yield inside, f"{reached[step]} - {reached[step + 1]}"
                 law.append(f"{inside} * ((({a!r} * {x} + ({b!r})) * {x} + ({c!r})) * {x} + ({d!r}))")
                 share.append(f"{inside} * ({step % 2} {'+-'[step % 2]} {x} / {values[step + 1] - values[step]!r})")
-            yield f"{PREFIX}share{axis}_1", " + ".join(share)
+            yield from _summed(f"{PREFIX}share{axis}_1", share)
             yield f"{PREFIX}share{axis}_0", f"1 - {PREFIX}share{axis}_1"
-            laws.append(f"(({' + '.join(law)}) ** ({1 / one.power!r}))")
+            yield from _summed(f"{PREFIX}law{axis}", law)
+            laws.append(f"({PREFIX}law{axis} ** ({1 / one.power!r}))")
         for point, index in enumerate(self._indices):
             steps = ({max(i - 1, 0), min(i, last - 1)} for i, last in zip(index, self._indices[-1], strict=True))
             near = (" + ".join(f"{PREFIX}in{axis}_{step}" for step in sorted(own)) for axis, own in enumerate(steps))
             yield f"{PREFIX}at{point}", " * ".join(f"({each})" for each in near)
         for slot, points in self._slots.items():
             yield f"{PREFIX}weight{slot}", " * ".join(f"{PREFIX}share{axis}_{odd}" for axis, odd in enumerate(slot))
-            laws.append(f"({_chosen({k: self._family.departures[k] for k in points})} ** {PREFIX}weight{slot})")
-            tilted = _chosen({k: self._family.scales[k] ** self._family.tilt for k in points})
-            yield f"{PREFIX}tilted{slot}", f"{PREFIX}weight{slot} * {tilted}"
+            for name, each in ("departure", self._family.departures), ("tilt", self._family.scales**self._family.tilt):
+                yield from _summed(f"{PREFIX}{name}{slot}", _terms({k: each[k] for k in points}))
+            laws.append(f"({PREFIX}departure{slot} ** {PREFIX}weight{slot})")
+            yield f"{PREFIX}tilted{slot}", f"{PREFIX}weight{slot} * {PREFIX}tilt{slot}"
+        yield from _summed(f"{PREFIX}total", [f"{PREFIX}tilted{slot}" for slot in self._slots])
         for slot in self._slots:
-            yield (
-                f"{PREFIX}mix{slot}",
-                f"{PREFIX}tilted{slot} / ({' + '.join(f'{PREFIX}tilted{k}' for k in self._slots)})",
-            )
+            yield f"{PREFIX}mix{slot}", f"{PREFIX}tilted{slot} / {PREFIX}total"
         yield f"{PREFIX}scale", " * ".join(laws)
 
     @cached_property
@@ -96,6 +98,18 @@ class FamilyCircuit(Circuit):
         return Section(f"Slot {slot}: the points {', '.join(map(str, points))}", list(farads), sources, capacitors)
 
 
+def _terms(values: Mapping[int, float]) -> list[str]:
+    return [f"{PREFIX}at{point} * ({float(value)!r})" for point, value in sorted(values.items())]
+
+
 def _chosen(values: Mapping[int, float]) -> str:
     """The value of the point that is a corner."""
-    return "(" + " + ".join(f"{PREFIX}at{point} * ({float(value)!r})" for point, value in sorted(values.items())) + ")"
+    return f"({' + '.join(_terms(values))})"
+
+
+def _summed(name: str, terms: list[str]) -> Iterator[tuple[str, str]]:
+    """Definitions that end in the sum's, by way of partial sums."""
+    while len(terms) > _MOST_TERMS:
+        yield (part := f"{name}_less{len(terms) - _MOST_TERMS}"), " + ".join(terms[:_MOST_TERMS])
+        terms = [part, *terms[_MOST_TERMS:]]
+    yield name, " + ".join(terms)

@@ -4,6 +4,7 @@ from collections.abc import Container
 from functools import cache, reduce
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import minimize_scalar
 
 from causalfit.core.arrays import Indices, Mask, Real
@@ -70,13 +71,9 @@ def _with_law(name: str, values: Real, logs: Real) -> Dimension:
     A line's scale is then linear in its length, and a tank's squared in its capacitance. G. E. P. Box and D. R. Cox,
     "An analysis of transformations", 1964.
     """
-
-    def missed(power: float) -> float:
-        guesses = [
-            Dimension(name, np.delete(values, k), np.exp(np.delete(logs, k)), power).law(values[k])
-            for k in range(1, len(values) - 1)
-        ]
-        return float(np.linalg.norm((guesses / np.exp(power * logs[1:-1]) - 1) / power))
-
-    choices = (Dimension(name, values, np.exp(logs), power) for power in sorted(_POWERS, key=missed))
+    raised, missed = np.exp(np.outer(logs, _POWERS)), np.zeros(len(_POWERS))
+    for k in range(1, len(values) - 1):
+        guesses = CubicSpline(np.delete(values, k), np.delete(raised, k, axis=0))(values[k])
+        missed += ((guesses / raised[k] - 1) / _POWERS) ** 2
+    choices = (Dimension(name, values, np.exp(logs), _POWERS[best]) for best in np.argsort(missed, kind="stable"))
     return next(one for one in choices if not len(one.law.roots(extrapolate=False)))

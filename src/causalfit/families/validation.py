@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from itertools import product
 from typing import Any
 
@@ -62,17 +62,22 @@ def cross_validated(
     aligner, chosen = Aligner(models, tasks[0].raw.f), np.arange(len(models)).reshape([*map(len, grid.values())])
     points = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
 
-    def predictions(unscaled: set[int], tilt: float) -> Iterator[tuple[str, int, Model]]:
+    @cache
+    def without(axis: int, gone: int, unscaled: frozenset[int]) -> Family:
+        name = list(grid)[axis]
+        others = grid | {name: grid[name][:gone] + grid[name][gone + 1 :]}
+        return aligner.family(others, np.delete(chosen, gone, axis), unscaled)
+
+    def predictions(unscaled: frozenset[int], tilt: float) -> Iterator[tuple[str, int, Model]]:
         for axis, (name, values) in enumerate(grid.items()):
             for gone in range(1, len(values) - 1):
-                others = grid | {name: values[:gone] + values[gone + 1 :]}
-                rest = replace(aligner.family(others, np.delete(chosen, gone, axis), unscaled), tilt=tilt)
+                rest = replace(without(axis, gone, unscaled), tilt=tilt)
                 yield from ((name, int(k), rest.at(**points[k])) for k in chosen.take([gone], axis).flat)
 
-    def missed(unscaled: set[int], tilt: float = 0.0) -> float:
+    def missed(unscaled: frozenset[int], tilt: float = 0.0) -> float:
         return sum(gated_error(model, tasks[k]) ** 2 for _, k, model in predictions(unscaled, tilt))
 
-    unscaled: set[int] = set()
+    unscaled = frozenset[int]()
     for axis in np.flatnonzero(np.array(chosen.shape) > 2).tolist():
         unscaled = min(unscaled, unscaled | {axis}, key=missed)
     tilt = min(_TILTS, key=partial(missed, unscaled))

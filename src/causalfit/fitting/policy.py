@@ -80,6 +80,8 @@ DAMPINGS = (0.3, 10.0, 300.0)  # of a Gauss-Newton step, tried in turn
 SETTLING_STEPS = 6  # relocations at one order; vector fitting does most of its work in the first few
 SETTLED_GAIN = 0.05  # of the squared error: a step that saves less is the last
 SUB_BAND_POLES = 20  # pairs that move together at high order; the eigenvalues of this many take a millisecond
+SAMPLES_PER_POLE = 2.5  # for relocation: five equations for each unknown of a response
+SPREAD_SAMPLES = 200  # and this many more, which find what the poles have missed
 
 # --- The order: see `score.py`
 

@@ -11,7 +11,8 @@ from causalfit.core.arrays import Complex
 from causalfit.fitting import policy
 from causalfit.fitting.poles.basis import combine
 from causalfit.fitting.poles.least_squares import Trial, entry_coefficients, solve
-from causalfit.fitting.poles.placement import added_poles, order_of_delay, starting_poles
+from causalfit.fitting.poles.placement import added_poles, order_of_delay, sampling_need, starting_poles
+from causalfit.fitting.poles.problem import FitProblem
 from causalfit.fitting.poles.pruning import removal_order, widened
 from causalfit.fitting.poles.relocation import improve
 from causalfit.fitting.score import past_limit, price, score, size_of
@@ -59,11 +60,11 @@ def residual_of(task: FitTask, trial: Trial) -> Complex:
 def climb(task: FitTask) -> tuple[list[Rung], SearchRecord]:
     """Fits of rising order, until the next could not win even with no loss, or the best lies well behind."""
     problem, most = task.problem(task.objective.allowance), task.most_poles
-    poles, rungs = starting_poles(problem, most), list[Rung]()
+    poles, misfit, rungs = starting_poles(problem, most), None, list[Rung]()
     floor = max(max(task.floor, task.noise) / float(task.objective.targets.max()), 1)
     while True:
         # The climb goes on from resonances that are not widened, since a real one may stand clear only later.
-        trial = _converged(solve(problem, poles))
+        trial = _settled(problem, poles, misfit)
         rungs.append(latest := Rung.of(task, widened(trial)))
         order, misfit, problem = latest.order, trial.residual[:, problem.first :], trial.problem
         task.progress(f"fitting, order {order}", None)
@@ -145,6 +146,15 @@ def _pruned(task: FitTask, rung: Rung, limit: float) -> tuple[Rung, float]:
         else:
             dropped = dropped[: len(dropped) // 2]
     return rung, limit
+
+
+def _settled(problem: FitProblem, poles: Complex, misfit: Complex | None) -> Trial:
+    """Relocated on as few samples as the poles need, where that at least halves them."""
+    need = sampling_need(problem.omega[problem.first :], poles, misfit)
+    if np.minimum(need, 1).mean() > 1 / 2:
+        return _converged(solve(problem, poles))
+    trial = _converged(solve(problem.thinned(need), poles))
+    return solve(replace(problem, level=trial.problem.level), trial.poles)
 
 
 def _converged(trial: Trial) -> Trial:

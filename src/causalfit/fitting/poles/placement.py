@@ -5,6 +5,7 @@ import numpy as np
 from causalfit.core.arrays import TINY, Complex, Indices, Real
 from causalfit.fitting import policy
 from causalfit.fitting.poles.problem import FitProblem
+from causalfit.passivity.grid import allpass_phase
 
 
 def turning(responses: Complex) -> tuple[Real, float]:
@@ -59,3 +60,17 @@ def _pairs_at(omega: Real, indices: Indices, neighbours: Real, width: float = po
     room = fence[np.minimum(at + 1, len(fence) - 1)] - fence[np.maximum(at - 1, 0)]
     widths = np.maximum(np.minimum(room * width, centres / 2), np.diff(omega)[np.maximum(indices - 1, 0)] / 2)
     return np.asarray(-widths + 1j * centres)
+
+
+def sampling_need(omega: Real, poles: Complex, misfit: Complex | None) -> Real:
+    """How much of each sample relocation needs: a few for each pole where the poles are, and `spread` more.
+
+    Half of those are spread evenly, and half where the last weighted (R, K) misfit was.
+    """
+    per_pole, spread = policy.SAMPLES_PER_POLE, policy.SPREAD_SAMPLES
+    coarse = np.unique(
+        np.r_[omega[:: 1 + len(omega) // (len(poles) + spread // 2)], omega[-1], np.clip(poles.imag, *omega[[0, -1]])]
+    )
+    phase = np.interp(omega, coarse, allpass_phase(poles, coarse))
+    energy = np.ones(len(omega)) if misfit is None else (misfit.real**2 + misfit.imag**2).sum(axis=0) + TINY
+    return np.asarray(per_pole * np.gradient(phase) / np.pi + spread * (1 / len(omega) + energy / energy.sum()) / 2)

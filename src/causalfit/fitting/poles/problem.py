@@ -76,7 +76,8 @@ class FitProblem:
     """Minimise sum |w (values - model)|^2 + penalty, over `omega` (K,) in units of the top frequency.
 
     The weights w are the inverse of the error allowed, so that a weighted error of 1 is just good enough. The `first`
-    points are no samples: they hold the DC value and the way from there to the sweep.
+    points are no samples: they hold the DC value and the way from there to the sweep. The rest stand for `count`
+    samples.
 
     The penalty draws the response outside the band towards zero, or towards the (M, G) entries that `anchor` gives, so
     that it cannot grow where no sample holds it. Being off by all of S there costs as much as the weighted error
@@ -89,6 +90,7 @@ class FitProblem:
     classes: WeightClasses
     sketch: Sketch
     first: int
+    count: int
     level: float = np.inf
     least_level: float = policy.LEAST_LEVEL
     anchor: Callable[[Real], Complex] | None = None
@@ -101,14 +103,10 @@ class FitProblem:
     def of(cls, omega: Real, values: Complex, classes: WeightClasses, first: int = 0) -> FitProblem:
         """The first level is that of a fit which is `FIRST_ERROR` off."""
         level = policy.FIRST_ERROR * float(np.min(classes.profiles[:, first:]))
-        return cls(omega, values, classes, Sketch.of(values, classes), first, level)
+        return cls(omega, values, classes, Sketch.of(values, classes), first, len(omega) - first, level)
 
     def with_data(self, values: Complex, classes: WeightClasses) -> FitProblem:
         return replace(self, values=values, classes=classes, sketch=Sketch.of(values, classes))
-
-    @property
-    def count(self) -> int:
-        return len(self.omega) - self.first
 
     @property
     def has_dc(self) -> bool:
@@ -116,6 +114,16 @@ class FitProblem:
 
     def in_band(self, omega: Real) -> Mask:
         return np.asarray((omega >= self.omega[self.first]) & (omega <= 1))
+
+    def thinned(self, need: Real) -> FitProblem:
+        """The sketch on fewer samples, each weighted for those that it stands for. Sample k keeps need[k] of itself."""
+        total = np.cumsum(np.minimum(need, 1))
+        kept = np.unique(np.r_[0, np.flatnonzero(np.diff(np.floor(total))) + 1, len(need) - 1])
+        stands_for = np.diff(np.r_[-1 / 2, (kept[1:] + kept[:-1]) / 2, len(need) - 1 / 2])
+        kept, stands_for = np.r_[: self.first, kept + self.first], np.r_[np.ones(self.first), stands_for]
+        classes = replace(self.classes, profiles=self.classes.profiles[:, kept] * np.sqrt(stands_for))
+        sketch = replace(self.sketch, data=self.sketch.data[:, kept])
+        return replace(self, omega=self.omega[kept], classes=classes, sketch=sketch)
 
     def outside(self, poles: Complex, count: int = policy.OUTSIDE_POINTS) -> Real:
         """Where the penalty acts: spread away from the band's edges, and on every resonance beyond them."""

@@ -54,6 +54,11 @@ def coil(f, diameter):
     return scattering(substrate @ series(2 * size * np.sqrt(1 + s / 2e10) + s * 1.4e-9 * size**1.6) @ substrate)
 
 
+def capacitor(f):
+    s = 2j * np.pi * f
+    return scattering(shunt(1 / (0.02 + s * 0.5e-9 + 1 / (s * 100e-9))))
+
+
 def stitched(f):
     """As if port 1 had another calibration in the upper of two sweeps."""
     s = trace_with_via(f)
@@ -66,10 +71,10 @@ def coupled_lines(f):
     return np.block([[even + odd, even - odd], [even - odd, even + odd]]) / 2
 
 
-def touchstone(title, f, s):
+def touchstone(title, response, f=SWEEP):
     """Version 1 text: a two-port takes a line per frequency, column by column; larger networks a line per row."""
     lines = [f"! {title}", "! Written by examples/generate.py", f"# GHz S RI R {REFERENCE:g}"]
-    for hertz, matrix in zip(f, s, strict=True):
+    for hertz, matrix in zip(f, response(f), strict=True):
         rows = [matrix.T.ravel()] if len(matrix) == 2 else matrix
         for index, row in enumerate(rows):
             start = "" if index else f"{hertz / 1e9:g}"
@@ -83,6 +88,7 @@ EXAMPLES = {
     "coupled_lines.s4p": ("Two coupled 3 cm lines: ports 1 to 2, and 3 to 4", coupled_lines),
     "stitched.s2p": ("A trace with a via. Not causal: S11 steps at 8 GHz, where two sweeps meet", stitched),
     "faulty/conjugated.s2p": ("A trace with a via, in the other time convention", lambda f: trace_with_via(f).conj()),
+    "parts/c100n.s2p": ("A capacitor of 100 nF, measured in shunt", capacitor, np.geomspace(1e4, 1e9, 201)),
 }
 EXAMPLES |= {
     f"coil/coil_diameter={size}.s2p": (f"A spiral of {size} um on silicon", partial(coil, diameter=size))
@@ -91,10 +97,10 @@ EXAMPLES |= {
 
 
 def main(folder):
-    for name, (title, response) in EXAMPLES.items():
+    for name, example in EXAMPLES.items():
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(touchstone(title, SWEEP, response(SWEEP)), newline="\n")
+        path.write_text(touchstone(*example), newline="\n")
 
 
 if __name__ == "__main__":

@@ -17,14 +17,21 @@ from support import ROOT
 
 import causalfit as package
 
-COMMANDS = ("check", "enforce", "model", "emit", "testbench", "z0", "init", "plan")
+COMMANDS = ("check", "enforce", "model", "emit", "testbench", "z0", "init", "plan", "family")
 PROBE_FREQUENCIES = np.array([0, 1e6, 1.234e9, 9.9e9, 1e11])
-STORED = {"filter": ("filter.s2p",), "coupled": ("coupled_lines.s4p",), "delayed": ("long_line.s2p", "--delay")}
+STORED = {
+    "filter": ("filter.s2p",),
+    "coupled": ("coupled_lines.s4p",),
+    "delayed": ("long_line.s2p", "--delay"),
+    "component": ("parts/c100n.s2p", "--component", "auto"),
+}
 REPORTS = {
     "check": ("check", "stitched.s2p", "--ieee370"),
     "model": ("model", "stitched.s2p", "--no-html"),
     "refused": ("model", "faulty/conjugated.s2p", "--no-html"),
     "unreadable": ("check", "absent.s2p"),
+    "component": ("model", "parts/c100n.s2p", "--component", "auto", "--no-html"),
+    "family": ("family", "coil", "--name", "coil", "--no-html"),
     "enforce": ("enforce", "stitched.s2p", "-o", "mended.s2p"),
     "testbench": (
         "testbench",
@@ -37,7 +44,7 @@ REPORTS = {
         "none",
     ),
 }
-PUBLIC_CLASSES = ("CheckResult", "Repair", "ModelResult", "Model")
+PUBLIC_CLASSES = ("CheckResult", "Repair", "ModelResult", "Model", "Family")
 
 
 def flags(command):
@@ -96,6 +103,9 @@ def record(folder):
     for stem, arguments in STORED.items():
         causalfit("model", *arguments, "--stem", stem, "-o", "stored")
         surface["responses"][stem] = response(package.load_model(shutil.copy(f"stored/{stem}.model.json", folder)))
+    surface["family_response"] = response(
+        package.load_family(shutil.copy("build/coil.family.json", folder)).at(diameter=137)
+    )
     causalfit("init", folder)
     (folder / "surface.json").write_text(json.dumps(surface, indent=1, sort_keys=True) + "\n")
 

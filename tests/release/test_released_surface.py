@@ -23,12 +23,22 @@ def release(request):
     return request.param
 
 
-@pytest.fixture
-def promised(release):
+def promises(release):
     return json.loads((release / "surface.json").read_text())
 
 
-@pytest.mark.parametrize("command", surface.COMMANDS)
+@pytest.fixture
+def promised(release):
+    return promises(release)
+
+
+def each(argument, part):
+    """Every release, with each name that it recorded in this part of its surface."""
+    cases = [pytest.param(one, name, id=f"{one.name}-{name}") for one in RELEASES for name in promises(one)[part]]
+    return pytest.mark.parametrize(("release", argument), cases)
+
+
+@each("command", "flags")
 def test_flags_remain(promised, command):
     assert promised["flags"][command].items() <= surface.flags(command).items()
 
@@ -48,7 +58,7 @@ def test_calls_that_worked_still_bind(promised):
         assert all(default is not None for *_, default in (one for one in now if one not in before))
 
 
-@pytest.mark.parametrize("name", surface.REPORTS)
+@each("name", "reports")
 def test_reports_keep_their_fields_and_exit_status(promised, name, in_examples):
     before, now = promised["reports"][name], surface.report(name)
     assert now["status"] == before["status"]
@@ -58,7 +68,7 @@ def test_reports_keep_their_fields_and_exit_status(promised, name, in_examples):
             assert "null" in (kind, now["fields"][path]) or now["fields"][path] == kind, path
 
 
-@pytest.mark.parametrize("stem", surface.STORED)
+@each("stem", "responses")
 def test_stored_models_open_whole(release, promised, stem, tmp_path):
     path = release / f"{stem}.model.json"
     model = package.load_model(path)
@@ -70,6 +80,15 @@ def test_stored_models_open_whole(release, promised, stem, tmp_path):
 
     package.save_model(model, tmp_path / "again.model.json")
     assert json.loads((tmp_path / "again.model.json").read_text()) == stored
+
+
+@pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*/*.family.json")), ids=lambda one: one.parent.name)
+def test_stored_families_open_whole(path, tmp_path):
+    family = package.load_family(path)
+    response = surface.response(family.at(diameter=137))
+    np.testing.assert_allclose(response, promises(path.parent)["family_response"], atol=1e-12)
+    package.save_model(family, tmp_path / "again.family.json")
+    assert json.loads((tmp_path / "again.family.json").read_text()) == json.loads(path.read_text())
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from support import SHARED, needs_shared
 
 import causalfit
+from causalfit.components.datasheet import datasheet
 from causalfit.components.rational import resonances, series_model
 from causalfit.core.lumped import Joint, Lump, dc_resistance, elements, impedance, joined
 from causalfit.core.samples import Samples
@@ -226,3 +227,15 @@ def test_vendors_parts(name):
     result = causalfit.build_model(SHARED / f"{name}.s2p", component="auto")
     z = 100 * (1 / result.samples.s[:, 1, 0] - 1)
     assert off(result, z, result.samples.f) < 0.0101 and result.model.passivity().passive
+
+
+@pytest.mark.parametrize("farads", np.geomspace(1e-11, 1e-4, 8))
+def test_the_data_sheet_of_three_elements_gives_their_own_values(farads):
+    network = joined(True, Lump("C", farads), Lump("R", 0.02), Lump("L", 5e-10))
+    expected = {
+        "capacitance": farads,
+        "esr": 0.02,
+        "esl": 5e-10,
+        "self_resonance": (5e-10 * farads) ** -0.5 / (2 * np.pi),
+    }
+    assert datasheet(network, np.array([1e3, 1e10])).figures == pytest.approx(expected, rel=1e-4, abs=0)

@@ -52,12 +52,14 @@ def datasheet(network: Lumped, band: Real) -> Datasheet:
         return Datasheet("resistor", {"resistance": ohms})
     end = next(iter(np.flatnonzero(np.diff(np.sign(z.imag))) + 1), len(z))
     first, peak = int(np.minimum(q[:end], 1).argmax()), int(q[:end].argmax())
-    resonance = {"self_resonance": np.sqrt(omega[end - 1] * omega[end]) / (2 * np.pi)} if end < len(z) else {}
+    around = end - 1 + np.argsort(z.imag[end - 1 : end + 1])
+    resonant = float(np.interp(0, z.imag[around], omega[around]))
+    resonance = {"self_resonance": resonant / (2 * np.pi)} if end < len(z) else {}
     if z[first].imag > 0 and ohms < math.inf:
         figures = {"inductance": z[first].imag / omega[first], "dcr": ohms, "peak_q": q[peak]}
         return Datasheet("inductor", figures | {"peak_q_frequency": omega[peak] / (2 * np.pi)} | resonance)
     if z[first].imag > 0:  # The sweep starts above the resonance, so it shows little of the capacitance.
         return Datasheet("capacitor", {"esr": z[first].real, "esl": z[first].imag / omega[first]})
     figures = {"capacitance": -1 / (z[first].imag * omega[first]), "esr": z[end - 1].real}
-    figures |= {"esl": 1 / (omega[end - 1] * omega[end] * figures["capacitance"])} if resonance else {}
+    figures |= {"esl": 1 / (resonant**2 * figures["capacitance"])} if resonance else {}
     return Datasheet("capacitor", figures | resonance | ({"leakage_resistance": ohms} if ohms < math.inf else {}))

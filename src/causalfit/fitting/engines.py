@@ -63,7 +63,7 @@ def _native(task: FitTask) -> tuple[Candidate, SearchRecord]:
     if task.options.order:
         return refined(task, polished(task, rungs[-1])), record
     chosen = polished(task, smallest_within_scatter(task, rungs))
-    if (first := refined(task, chosen)).passes:
+    if (first := refined(task, chosen, [rung for rung in rungs if rung.order > chosen.order])).passes:
         return first, record
     # Fewer poles may lean less on gain outside the band. More can only close a narrow miss, and take longer.
     most = task.most_poles if task.gate_ratio(first.excess) < 1 + policy.NEGLIGIBLE else chosen.order

@@ -100,6 +100,7 @@ COHERENT = 0.6  # likeness of neighbouring residuals above which they are a dela
 
 REFINING_WORK = 800  # rounds of enforcement times ports, after which a model is left as it is: a second or two
 STIFFNESS = 20.0  # of the restraint over its multiplier, at first; a step that fails multiplies it by as much
+DEAR_CONSTRAINTS = 0.3  # in the score, or a third more error: so high a cost is worth a new start from a higher rung
 # In units of the top frequency. Real ones continue a lossless reactance, and pairs turn the response past the band.
 SPARE_POLES = (-1.4, -3.5, -0.05 + 1.05j, -0.3 + 1.3j)
 # In units of the lowest frequency: one for a change of paths that the band must not see, and the rest span the gap.

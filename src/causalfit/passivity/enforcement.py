@@ -2,12 +2,13 @@
 
 Passivity is one such bound, and the stability of a part with gain is another. Each round looks for the
 peaks of the bounded quantity on a grid, adds linear cuts there (see `cuts.py`), and solves for new residues.
-When the grid shows no more peaks, a proof either accepts the model or names frequencies that the grid missed.
+When the grid shows no more peaks, or only such as a trace of loss removes (see `blending.py`), a proof
+either accepts the model or names frequencies that the grid missed.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from causalfit.core.certificate import PassivityCertificate, StabilityCertificat
 from causalfit.core.model import Model
 from causalfit.passivity import policy
 from causalfit.passivity.assessment import assess
+from causalfit.passivity.blending import Blend
 from causalfit.passivity.cuts import Cuts
 from causalfit.passivity.grid import allpass_phase, phase_grid
 from causalfit.passivity.parameterisation import Multipliers, Parameterisation
@@ -66,12 +68,29 @@ class Tangents(NamedTuple):
     excess: Real
 
 
-class Bound:
-    """A limit on (G, P, P) responses `s` at `omega`, in the parameterisation's unit; here, no singular value above 1.
+class Bound(Protocol):
+    """A limit on (G, P, P) responses `s` at frequencies `omega`, which are in the parameterisation's unit."""
 
-    The grid must hold its `corners`. `ratio` is at most 1 where it is kept, and `margin` how far below that to aim.
-    `tangents` are the cuts that `s` breaks, with `scale` times their margins. `certificate` is the last model's.
-    """
+    activity: str
+    corners: Real  # frequencies that the grid must hold
+
+    def ratio(self, omega: Real, s: Complex) -> Real:
+        """At most 1 where the limit is kept, and proportional to `s`."""
+
+    def margin(self, parameterisation: Parameterisation, omega: Real, coefficients: Sequence[Real]) -> Real:
+        """How far below 1 to aim."""
+
+    def tangents(
+        self, parameterisation: Parameterisation, omega: Real, rows: Sequence[Complex], s: Complex, scale: float
+    ) -> Tangents:
+        """The cuts that `s` breaks, when `scale` times their margins are asked for."""
+
+    def prove(self, model: Model) -> Proof:
+        """Test the limit from DC to infinity."""
+
+
+class _Passivity:
+    """No singular value above 1. `certificate` is that of the model last tested."""
 
     activity, corners = "enforcing passivity", np.empty(0)
 
@@ -99,7 +118,7 @@ def enforce_passivity(
     parameterisation: Parameterisation, progress: Progress = no_progress, most_rounds: int = policy.MOST_ITERATIONS
 ) -> Enforced:
     """The nearest model that is proven passive. If none is found, the certificate says so."""
-    bound, steps, blocks = Bound(), 0, parameterisation.blocks
+    bound, steps, blocks = _Passivity(), 0, parameterisation.blocks
     if blocks[0].entries.ports > policy.MANY_PORTS and not parameterisation.delay:
         splitting = Splitting(parameterisation)
         proven, steps = _by_splitting(splitting, parameterisation, bound, progress)
@@ -144,6 +163,7 @@ def enforce(
     rows, cuts = parameterisation.rows(grid), Cuts(parameterisation.blocks)
     fit_step = parameterisation.allowance / policy.MARGIN_SHARE
     coefficients: Sequence[Real] = [block.coefficients for block in parameterisation.blocks]
+    blend = Blend(parameterisation if isinstance(bound, _Passivity) else replace(parameterisation, lossy=None))
     closest, least, damping = coefficients, np.inf, 1.0
     for rounds in range(most_rounds):
         progress(bound.activity, None)
@@ -155,17 +175,19 @@ def enforce(
         if ratio.max() < least:
             closest, least = coefficients, ratio.max()
         omega = _violations(parameterisation, bound, coefficients, grid, ratio, cuts.margin_scale)
-        if not len(omega):
-            model = parameterisation.build(coefficients)
+        # It may cost what a margin does, and ever more the longer the cuts take.
+        step = parameterisation.allowance * max(rounds / policy.MEMORY**2, 1) ** 2
+        if finished := blend(coefficients, np.r_[omega, grid[ratio > 1]], step):
+            model = parameterisation.build(finished)
             holds, _, missed = bound.prove(model)
             if holds:
-                return model, coefficients, rounds, cuts.multipliers
+                return model, finished, rounds, cuts.multipliers
             if not len(missed):
                 break
             omega = missed[:: 1 + len(missed) // policy.MOST_NEW_CUTS] / parameterisation.unit
             grid = np.union1d(grid, omega)
             rows = parameterisation.rows(grid)
-        if not rounds and type(bound) is Bound:
+        if not rounds and isinstance(bound, _Passivity):
             _hold_lossless_dc(cuts, parameterisation, grid[1])
         _add_cuts(cuts, parameterisation, bound, coefficients, omega)
         coefficients = cuts.solve(damping, fit_step)
@@ -198,7 +220,7 @@ def _violations(
     padded = np.r_[-np.inf, ratio, -np.inf]
     is_peak = (ratio > padded[:-2]) & (ratio >= padded[2:])
     peaks = np.flatnonzero(is_peak & (ratio > np.cos(policy.GRID_STEP / 2)))
-    omega, height = grid[peaks], ratio[peaks]
+    omega, height = _refined_peaks(parameterisation, bound, coefficients, grid, ratio, peaks)
     over = np.flatnonzero(ratio > 1)
     stretch = allpass_phase(parameterisation.poles, grid[over], parameterisation.delay) // (np.pi / 2)
     # A wide violation gets two cuts for each degree of freedom that it spans, at the worst points.
@@ -206,6 +228,28 @@ def _violations(
     spans = over[by_height[np.unique(stretch[by_height], return_index=True)[1]]]
     too_high = height > 1 - policy.ACCEPTED_MARGIN * scale * bound.margin(parameterisation, omega, coefficients)
     return np.asarray(np.r_[omega[too_high], grid[spans[~is_peak[spans]]]])
+
+
+def _refined_peaks(
+    parameterisation: Parameterisation,
+    bound: Bound,
+    coefficients: Sequence[Real],
+    grid: Real,
+    ratio: Real,
+    peaks: Indices,
+) -> tuple[Real, Real]:
+    """Each peak moved to the vertex of the parabola through it and its neighbours, where that is higher."""
+    omega, height = grid[peaks], ratio[peaks]
+    inner = np.flatnonzero((peaks > 0) & (peaks < len(grid) - 2))
+    if len(inner):
+        at = peaks[inner]
+        left, right = grid[at] - grid[at - 1], grid[at + 1] - grid[at]
+        rise, fall = ratio[at] - ratio[at - 1], ratio[at] - ratio[at + 1]
+        vertex = grid[at] + (right**2 * rise - left**2 * fall) / (2 * (right * rise + left * fall))
+        value = bound.ratio(vertex, parameterisation.response(coefficients, parameterisation.rows(vertex)))
+        higher = value > ratio[at]
+        omega[inner[higher]], height[inner[higher]] = vertex[higher], value[higher]
+    return omega, height
 
 
 def _add_cuts(

@@ -67,6 +67,7 @@ class Parameterisation:
 
     `build` makes the model from each block's coefficients. `allowance` is the length of step that
     may be spent on a margin below 1. A model with delays is watched up to `top`, and `delay` is its longest.
+    `lossy` are the coefficients of a passive model with the same held values, and loss at every other frequency.
     """
 
     blocks: Sequence[EntryBlock]
@@ -76,6 +77,7 @@ class Parameterisation:
     unit: float
     delay: float = 0.0
     top: float = np.inf
+    lossy: Sequence[Real] | None = None
 
     def response(self, coefficients: Sequence[Real], rows: Sequence[Complex]) -> Complex:
         """(G, P, P) matrices, given each block's coefficients and its rows at G frequencies."""

@@ -16,7 +16,7 @@ from causalfit.core.model import Model
 from causalfit.core.units import MOST_LISTED, engineering, frequency_band
 from causalfit.passivity import policy
 from causalfit.passivity.assessment import assess
-from causalfit.passivity.enforcement import Bound, Enforced, Proof, Tangents, enforce
+from causalfit.passivity.enforcement import Enforced, Proof, Tangents, enforce
 from causalfit.passivity.intervals import limit_ratio, prove_limits
 from causalfit.passivity.limits import StabilityLimits
 from causalfit.passivity.parameterisation import EntryBlock, Parameterisation
@@ -43,7 +43,7 @@ def enforce_stability(
         bound = _Stability(limits, parameterisation.unit / (2 * np.pi))
         model, coefficients, rounds, multipliers = enforce(held, bound, progress, most_rounds)
         passivity = assess(model, confirm=False)[0]
-        enforced = Enforced(model, passivity, joined(coefficients), rounds, multipliers, bound.stability)
+        enforced = Enforced(model, passivity, joined(coefficients), rounds, multipliers, bound.certificate)
         return error_of(model) if enforced.sound else np.inf, enforced
 
     least, best = within(limits)
@@ -56,8 +56,8 @@ def enforce_stability(
     return best
 
 
-class _Stability(Bound):
-    """The limits as a bound for `enforce`. `stability` is that of the model last tested."""
+class _Stability:
+    """The limits as a bound for `enforce`. `certificate` is that of the model last tested."""
 
     activity = "enforcing stability"
 
@@ -85,7 +85,7 @@ class _Stability(Bound):
 
     def prove(self, model: Model) -> Proof:
         proof, largest = prove_limits(model, self._limits)
-        self.stability = _certificate(self._limits, proof.holds, largest)
+        self.certificate = _certificate(self._limits, proof.holds, largest)
         return proof
 
     def _near(self, parameterisation: Parameterisation, omega: Real, rows: Sequence[Complex], s: Complex) -> Tangents:

@@ -41,7 +41,7 @@ def shrunk(task: FitTask, candidate: Candidate) -> Candidate:
         if reduced is None:
             break
         if keeps(task.measure(whole.build([block.coefficients for block in reduced]))[0]):
-            smaller = passivate(task, replace(whole, blocks=reduced))
+            smaller = passivate(task, replace(whole, blocks=reduced, lossy=None))
             if smaller.sound and keeps(smaller.excess):
                 return replace(smaller, unenforced=candidate.unenforced)
     return candidate

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from causalfit.core.arrays import Complex, largest_singular_values
@@ -18,13 +20,14 @@ from causalfit.fitting.score import price
 from causalfit.fitting.task import FitTask
 
 
-def refined(task: FitTask, rung: Rung) -> Candidate:
+def refined(task: FitTask, rung: Rung, higher: Sequence[Rung] = ()) -> Candidate:
     """The finished fit of this rung, once the constraints cost less than the score's scatter or no step helps.
 
     A step is repeated while it gains more than that scatter. All are gone through again while a gate is failed.
     """
-    state = _Refinement(task, rung)
-    steps = [state.damped, state.relocated, state.with_spare_poles, state.reweighted, state.relocated]
+    state = _Refinement(task, rung, higher)
+    steps = [state.damped, state.relocated, state.with_spare_poles, state.reweighted]
+    steps += [state.relocated, state.from_higher_rung, state.relocated]
     before = None
     while state.best is not before and (before is None or not state.best.passes):
         before = state.best
@@ -38,10 +41,11 @@ def refined(task: FitTask, rung: Rung) -> Candidate:
 class _Refinement:
     """The `best` candidate so far, and the steps that may better it. A step gives None where it has nothing to try."""
 
-    def __init__(self, task: FitTask, rung: Rung) -> None:
+    def __init__(self, task: FitTask, rung: Rung, higher: Sequence[Rung]) -> None:
         # From here on the bound itself keeps the poles from following what is not causal, so the raw data serves.
         problem = rung.trial.problem.with_data(task.with_gap(task.objective.values), rung.trial.problem.classes)
         self._task, self._rung, self._trial = task, rung, solve(problem, rung.trial.poles)
+        self._higher = sorted(higher, key=lambda one: one.score)[:1]
         self._spare = [np.array(policy.SPARE_POLES, complex)]
         if task.many_ports and _has_gain_outside(task, self._trial):  # a second enforcement would double the run
             self._trial = self._with_poles(self._spare[0][self._spare[0].imag == 0]) or self._trial
@@ -119,6 +123,12 @@ class _Refinement:
 
     def reweighted(self) -> Trial:
         return solve(self._task.rebalanced(self._trial.problem, self.best.excess), self._trial.poles)
+
+    def from_higher_rung(self) -> Trial | None:
+        """Once. Pruning may have taken the very poles that kept the response within its bound."""
+        if not self._higher or self._higher[0].score + policy.DEAR_CONSTRAINTS > self.best.score:
+            return None
+        return solve(self._trial.problem, self._higher.pop().trial.poles)
 
     def _finished(self, trial: Trial) -> Candidate:
         candidate = finish(self._task, trial)

@@ -8,7 +8,7 @@ import numpy as np
 from causalfit.core.arrays import Complex, Real
 from causalfit.core.entries import Entries
 from causalfit.core.model import Model
-from causalfit.fitting.poles.basis import basis, to_term
+from causalfit.fitting.poles.basis import basis, order_of, real_count, to_term
 from causalfit.fitting.poles.least_squares import Trial, entry_coefficients
 from causalfit.passivity.parameterisation import EntryBlock, Parameterisation
 from causalfit.passivity.policy import MARGIN_SHARE
@@ -39,4 +39,13 @@ def parameterise(
         return Model(term.poles, term.residues, term.constant, z0)
 
     allowance = MARGIN_SHARE * error * np.sqrt(len(problem.omega) / len(trial.rows))
-    return Parameterisation(blocks, build, allowance, trial.poles, unit)
+    low_pass = _low_pass(trial.poles) if problem.has_dc else np.zeros(len(trial.rows))
+    lossy = None if low_pass is None else [np.outer(low_pass, values[own, 0].real) for own in held if len(own)]
+    return Parameterisation(blocks, build, allowance, trial.poles, unit, lossy=lossy)
+
+
+def _low_pass(poles: Complex) -> Real | None:
+    """The coefficients of a / (s + a), for the slowest real pole; None without one."""
+    if not real_count(poles):
+        return None
+    return np.asarray(np.eye(order_of(poles) + 1)[0] * -poles[0].real / 2)

@@ -32,11 +32,30 @@ def row_pairs(poles: Complex) -> Indices:
 
 def basis(poles: Complex, omega: Real) -> Complex:
     """The (order + 1, K) basis at angular frequencies, which may include infinity."""
-    return fractions(poles, 1j * np.minimum(omega, 1e60))
+    omega = np.minimum(omega, 1e60)
+    rows = np.empty((order_of(poles) + 1, len(omega)), complex)
+    block = max(1, CACHED_VALUES // (4 * len(omega))) if len(omega) else len(poles)
+    count, reals = len(poles), real_count(poles)
+    for first in range(0, count, block):
+        last = min(first + block, count)
+        damping, centre = -poles.real[first:last, None], poles.imag[first:last, None]
+        # (s - p)(s - p*), written so that nothing cancels near a resonance.
+        real, imag = (centre - omega) * (centre + omega) + damping**2, 2 * damping * omega
+        scale = 2 / (real * real + imag * imag)
+        real *= scale
+        imag *= scale
+        rows.real[first:last] = damping * real + omega * imag
+        rows.imag[first:last] = omega * real - damping * imag
+        if last > reals:
+            pairs = slice(max(reals - first, 0), None)
+            lower = rows[count + max(first - reals, 0) : count + last - reals]
+            lower.real, lower.imag = -centre[pairs] * real[pairs], centre[pairs] * imag[pairs]
+    rows[-1] = 1
+    return rows
 
 
 def fractions(poles: Complex, s: Complex) -> Complex:
-    """The same anywhere in the plane."""
+    """The same anywhere in the plane, at half the speed."""
     upper, lower = np.reciprocal(s - poles[:, None]), np.reciprocal(s - poles.conj()[:, None])
     return np.vstack([upper + lower, 1j * (upper - lower)[real_count(poles) :], np.ones(len(s))])
 

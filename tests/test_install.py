@@ -68,7 +68,7 @@ def make(*arguments, folder):
 def test_make_model_takes_the_examples(tmp_path):
     said = make("model", "FLAGS=--no-html", folder=tmp_path)
     assert "4 files: 4 passed" in said and "coil: passed" in said
-    assert len(list(tmp_path.glob("out/*.sp"))) == 4
+    assert len(list(tmp_path.glob("out/*.sp"))) == 5
 
 
 def test_make_takes_a_users_file(tmp_path):

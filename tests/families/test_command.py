@@ -191,6 +191,15 @@ def test_the_benches_run_the_parametric_netlist_at_a_value():
     assert "choose a model from it, as with --at r=20" in causalfit(*bench).err
 
 
+@pytest.mark.parametrize("simulator", ["gnucap", "vacask"])
+def test_a_simulator_that_cannot_read_the_netlist_gets_the_model_at_that_value(simulator):
+    program(simulator)
+    family("data")
+    bench = ("testbench", "data/part_r=20.s2p", "--model", "build/pad.family.json", "--bench", "sweep")
+    run = causalfit(*bench, "--at", "r=20", "--simulator", simulator)
+    assert run.status == 0 and f"{simulator} runs a netlist rendered from the model" in run.out
+
+
 def test_make_builds_a_family_beside_single_models_and_only_when_a_point_changes():
     def built():
         run = subprocess.run([program("make"), "model"], capture_output=True, text=True, env=plain_environment())

@@ -31,6 +31,7 @@ def simulations(
     for name, program in _installed(names):
         languages = SIMULATORS[name].languages
         readable = [netlist for netlist in netlists if netlist.language in languages and netlist.device is None]
+        readable = [one for one in readable if name != "gnucap" or not one.arguments]  # it lacks a family's **
         chosen = readable or [Netlist.parse(render(model, languages[0]), languages[0], model.ports)]
         found += _labelled(name, program, chosen, name, timeout)
     return found

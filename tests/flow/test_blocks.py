@@ -20,12 +20,12 @@ PICOFARADS = (1, 2, 3)
 
 @pytest.fixture(autouse=True)
 def sweep(in_examples):
-    Path("parts").mkdir()
-    Path("parts/sweep.cti").write_text(swept_citi(F, PICOFARADS))
+    Path("swept").mkdir()
+    Path("swept/sweep.cti").write_text(swept_citi(F, PICOFARADS))
 
 
 def test_each_block_gets_its_own_model_named_after_its_variables():
-    run = causalfit("model", "parts", "--junit", "results.xml")
+    run = causalfit("model", "swept", "--junit", "results.xml")
     assert run.status == 0 and "3 networks: 3 passed" in run.out
     assert run.err.count("50 ohm is assumed") == 1
     for value in PICOFARADS:
@@ -36,60 +36,60 @@ def test_each_block_gets_its_own_model_named_after_its_variables():
             assert f"sweep.cti (C={value})" in Path(name).read_text()
 
 
-@pytest.mark.parametrize("choice", [("parts/sweep.cti", "--select", "C=2.0"), ("parts/sweep.cti#C_2",)])
+@pytest.mark.parametrize("choice", [("swept/sweep.cti", "--select", "C=2.0"), ("swept/sweep.cti#C_2",)])
 def test_one_block_is_picked_and_its_model_remembers_which(choice):
     (report,) = causalfit("model", *choice, "--json", "--no-html").json
-    assert (report["file"], report["block"], report["outputs"][0]) == ("parts/sweep.cti", "C=2", "sweep_C_2.sp")
+    assert (report["file"], report["block"], report["outputs"][0]) == ("swept/sweep.cti", "C=2", "sweep_C_2.sp")
     bench = "--model", "build/sweep_C_2.model.json", "--bench", "step", "--simulator", "none"
-    assert causalfit("testbench", "parts/sweep.cti", *bench).status == 0
-    assert causalfit("testbench", "parts/sweep.cti", *bench, "--select", "C=3").status == 1
+    assert causalfit("testbench", "swept/sweep.cti", *bench).status == 0
+    assert causalfit("testbench", "swept/sweep.cti", *bench, "--select", "C=3").status == 1
 
 
-@pytest.mark.parametrize("choice", [("parts/sweep.cti", "--select", "C=9"), ("parts/sweep.cti#C_9",)])
+@pytest.mark.parametrize("choice", [("swept/sweep.cti", "--select", "C=9"), ("swept/sweep.cti#C_9",)])
 def test_an_absent_block_lists_those_that_exist(choice):
     run = causalfit("check", *choice)
     assert run.status == 2 and re.search("1.*2.*3", run.err)
 
 
 def test_a_name_that_exists_is_no_address_and_a_block_takes_no_files_name():
-    shutil.copy("filter.s2p", "parts/sweep.cti#C_1")
-    shutil.copy("filter.s2p", "parts/sweep_C_2.s2p")
-    assert causalfit("check", "parts/sweep.cti#C_1", "--json").json[0]["block"] is None
-    assert causalfit("plan", "parts").out.split() == ["sweep_C_1", "sweep_C_2_2", "sweep_C_3", "sweep_C_2"]
+    shutil.copy("filter.s2p", "swept/sweep.cti#C_1")
+    shutil.copy("filter.s2p", "swept/sweep_C_2.s2p")
+    assert causalfit("check", "swept/sweep.cti#C_1", "--json").json[0]["block"] is None
+    assert causalfit("plan", "swept").out.split() == ["sweep_C_1", "sweep_C_2_2", "sweep_C_3", "sweep_C_2"]
 
 
 def test_an_export_beside_a_touchstone_file_does_not_rename_it_and_other_tables_are_passed_over():
-    shutil.copy("filter.s2p", "parts/x.s2p")
-    Path("parts/x.csv").write_text(table(F, lowpass(F, 1)))
-    Path("parts/bom.csv").write_text("part,count\nR1,2\n")
-    assert causalfit("plan", "parts").out.split()[3:] == ["x_csv", "x"]
-    assert causalfit("check", "filter.s2p", "--junit", "parts/x.csv").status == 2
+    shutil.copy("filter.s2p", "swept/x.s2p")
+    Path("swept/x.csv").write_text(table(F, lowpass(F, 1)))
+    Path("swept/bom.csv").write_text("part,count\nR1,2\n")
+    assert causalfit("plan", "swept").out.split()[3:] == ["x_csv", "x"]
+    assert causalfit("check", "filter.s2p", "--junit", "swept/x.csv").status == 2
 
 
 @pytest.mark.filterwarnings("ignore:.*50 ohm is assumed")
 def test_python_takes_the_same_choice():
-    assert package.read("parts/sweep.cti", select={"C": 3}).s == pytest.approx(lowpass(F, 3))
-    assert package.build_model("parts/sweep.cti", select="C=1").model.evaluate(F) == pytest.approx(
+    assert package.read("swept/sweep.cti", select={"C": 3}).s == pytest.approx(lowpass(F, 3))
+    assert package.build_model("swept/sweep.cti", select="C=1").model.evaluate(F) == pytest.approx(
         lowpass(F, 1), abs=5e-3
     )
     with pytest.raises(package.InputError, match="select"):
-        package.read("parts/sweep.cti")
+        package.read("swept/sweep.cti")
 
 
 def test_the_released_makefile_builds_each_block_and_sets_a_vanished_one_aside():
-    shutil.copy(ROOT / "tests/release/0.1.0/Makefile", "parts")
+    shutil.copy(ROOT / "tests/release/0.1.0/Makefile", "swept")
 
     def make(*targets):
         command = [program("make"), *targets, "BENCH=--bench step --simulator none"]
-        run = subprocess.run(command, cwd="parts", env=plain_environment(), capture_output=True, text=True)
+        run = subprocess.run(command, cwd="swept", env=plain_environment(), capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr
 
     make("check", "build/sweep_C_3.benched")
-    assert {"sweep_C_1.checked", "sweep_C_2.checked", "sweep_C_3.sp"} <= {p.name for p in Path("parts/build").iterdir()}
+    assert {"sweep_C_1.checked", "sweep_C_2.checked", "sweep_C_3.sp"} <= {p.name for p in Path("swept/build").iterdir()}
     make("--question", "check", "build/sweep_C_3.benched")
-    Path("parts/sweep.cti").write_text(swept_citi(F, PICOFARADS[:2]))
+    Path("swept/sweep.cti").write_text(swept_citi(F, PICOFARADS[:2]))
     make("--dry-run")
-    assert [path.name for path in Path("parts/build").glob("*.sp*")] == ["sweep_C_3.sp.stale"]
+    assert [path.name for path in Path("swept/build").glob("*.sp*")] == ["sweep_C_3.sp.stale"]
 
 
 @pytest.fixture

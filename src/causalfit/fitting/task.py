@@ -23,7 +23,7 @@ from causalfit.fitting.weights.immittance import is_rail
 from causalfit.fitting.weights.objective import Excess, Objective, rebalanced, with_modes
 from causalfit.fitting.weights.trusted import TrustedValues
 from causalfit.options import ModelOptions
-from causalfit.passivity.limits import StabilityLimits
+from causalfit.passivity.active.limits import StabilityLimits
 from causalfit.passivity.policy import MANY_PORTS
 from causalfit.quality.noise import PEAK_TO_RMS, noise_level
 from causalfit.quality.sampling import assess_sampling

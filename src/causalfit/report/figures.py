@@ -120,7 +120,7 @@ def stability_charts(evidence: Measurements) -> list[Chart]:
     f, fit = evidence.samples.f, evidence.fit
     if not (fit and fit.stability):
         return []
-    from causalfit.passivity.scaling import stability_factor
+    from causalfit.passivity.active.scaling import stability_factor
 
     grid = _wide_grid(fit, f)
     some = slice(None, None, 1 + len(f) // len(grid))

@@ -12,9 +12,9 @@ from causalfit.fitting.score import past_limit, score
 from causalfit.fitting.swing import Swing
 from causalfit.fitting.task import FitTask
 from causalfit.fitting.weights.objective import Excess
+from causalfit.passivity.active.stability import enforce_stability
 from causalfit.passivity.enforcement import Enforced, enforce_passivity
 from causalfit.passivity.parameterisation import Parameterisation
-from causalfit.passivity.stability import enforce_stability
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from causalfit.core.arrays import Complex, Real, largest_singular_values
 from causalfit.core.model import Model
 from causalfit.core.probing import gain_at, probe_frequencies
-from causalfit.passivity.scaling import port_scales, scaled
+from causalfit.passivity.active.scaling import port_scales, scaled
 from causalfit.testbench.circuit.stability import SAFE_LOOP_GAIN
 from causalfit.transient.terminations import Termination
 

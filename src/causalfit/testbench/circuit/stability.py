@@ -9,7 +9,7 @@ import numpy as np
 from causalfit.core.arrays import Complex, Real
 from causalfit.core.model import Model
 from causalfit.core.samples import Samples
-from causalfit.passivity.scaling import scaled_gain
+from causalfit.passivity.active.scaling import scaled_gain
 from causalfit.transient.terminations import Termination, at_frequencies
 
 SAFE_LOOP_GAIN = 0.9

@@ -11,7 +11,7 @@ import numpy as np
 from causalfit.core.arrays import EPSILON, Complex, Mask, Real
 from causalfit.core.samples import Samples
 from causalfit.passivity import policy
-from causalfit.passivity.scaling import scaled_gain
+from causalfit.passivity.active.scaling import scaled_gain
 from causalfit.quality.noise import PEAK_TO_RMS
 
 

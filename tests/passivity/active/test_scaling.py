@@ -6,7 +6,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
-from causalfit.passivity.scaling import scaled_gain, stability_factor
+from causalfit.passivity.active.scaling import scaled_gain, stability_factor
 
 seeds = st.integers(0, 10_000)
 

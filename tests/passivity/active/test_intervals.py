@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from causalfit.core.model import Model, Term
-from causalfit.passivity.intervals import prove_limits
-from causalfit.passivity.limits import Envelope, StabilityLimits
+from causalfit.passivity.active.intervals import prove_limits
+from causalfit.passivity.active.limits import Envelope, StabilityLimits
 
 EDGES = np.array([0, 1e9])
 

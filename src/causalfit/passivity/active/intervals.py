@@ -15,11 +15,11 @@ import numpy as np
 from causalfit.core.arrays import Complex, Mask, Real, chunks, largest_singular_values
 from causalfit.core.model import Model, distinct_poles
 from causalfit.passivity import policy
+from causalfit.passivity.active.limits import StabilityLimits
+from causalfit.passivity.active.scaling import port_scales, scaled
 from causalfit.passivity.enforcement import Proof
 from causalfit.passivity.grid import midpoints, phase_grid
-from causalfit.passivity.limits import StabilityLimits
 from causalfit.passivity.sampling import term_bounds
-from causalfit.passivity.scaling import port_scales, scaled
 
 
 def limit_ratio(limits: StabilityLimits, f: Real, s: Complex) -> tuple[Real, Real, Real]:

@@ -15,12 +15,12 @@ from causalfit.core.certificate import StabilityCertificate
 from causalfit.core.model import Model
 from causalfit.core.units import MOST_LISTED, engineering, frequency_band
 from causalfit.passivity import policy
+from causalfit.passivity.active.intervals import limit_ratio, prove_limits
+from causalfit.passivity.active.limits import StabilityLimits
+from causalfit.passivity.active.scaling import scaled
 from causalfit.passivity.assessment import assess
 from causalfit.passivity.enforcement import Enforced, Proof, Tangents, enforce
-from causalfit.passivity.intervals import limit_ratio, prove_limits
-from causalfit.passivity.limits import StabilityLimits
 from causalfit.passivity.parameterisation import EntryBlock, Parameterisation
-from causalfit.passivity.scaling import scaled
 
 
 def enforce_stability(

@@ -17,7 +17,7 @@ BACKPORTS := $(VENV)/backports
 quote = '$(subst ','\'',$1)'
 SOURCES = $(if $(shell test -e $(call quote,$(SRC)) && echo whole),$(call quote,$(SRC)),$(SRC))
 
-.PHONY: model check testbench test lint clean
+.PHONY: model check testbench tools test lint clean
 .NOTPARALLEL:
 
 model: $(VENV)/.installed
@@ -33,10 +33,14 @@ testbench: $(VENV)/.installed
 	@$(MAKE) --no-print-directory -f templates/init/Makefile testbench \
 		CAUSALFIT="$(BIN)/causalfit" OUT="$(OUT)" SRC=$(call quote,$(SOURCES)) BENCH=$(call quote,$(FLAGS))
 
-test: $(VENV)/.installed-test $(if $(CI),$(VENV)/.installed-vacask)
+tools:
 	@sh .ci/install-tools ngspice gnucap xschem gcc $(if $(CI),chromium)
 	@sh .ci/unpack-backport $(BACKPORTS) ngspice ngspice || true
 	@$(if $(CI),sh .ci/unpack-backport $(BACKPORTS) kicad kicad-cli || true)
+
+# Compiled ahead, since the tests start the command hundreds of times and Python may be told to write no bytecode.
+test: $(VENV)/.installed-test $(if $(CI),$(VENV)/.installed-vacask) tools
+	@$(BIN)/python -m compileall -q src
 	PATH="$$PATH:$(abspath $(BACKPORTS))/bin" $(BIN)/pytest -n auto $(FLAGS)
 
 lint: $(VENV)/.installed-lint

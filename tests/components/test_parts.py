@@ -1,5 +1,7 @@
 """Two-terminal parts, from measurements whose true impedance is known."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -9,7 +11,10 @@ from support import SHARED, needs_shared
 
 import causalfit
 from causalfit.components.datasheet import datasheet
+from causalfit.components.measurement import measured_part
 from causalfit.components.rational import resonances, series_model
+from causalfit.components.synthesis import _pruned
+from causalfit.components.tuning import Aim, Tuned
 from causalfit.core.lumped import Joint, Lump, dc_resistance, elements, impedance, joined
 from causalfit.core.samples import Samples
 from causalfit.errors import GateError, InputError
@@ -198,6 +203,18 @@ def test_the_poles_and_residues_are_the_networks(network, z0):
     model, z = series_model(network, z0, 1e7), impedance(network, S)
     assert model.network == network
     assert_allclose(model.evaluate(F)[:, 0, 0], z / (z + 2 * z0), atol=1e-9)
+
+
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-5, 1e-8])
+@pytest.mark.parametrize("series", [True, False])
+@pytest.mark.parametrize("kind", "RLC")
+def test_elements_that_act_alike_are_tuned_and_pruned_at_any_weight(kind, series, tolerance):
+    network = Joint(series, (Lump(kind, SIZES[kind]), Lump(kind, SIZES[kind])))
+    aim = Aim.of(measured_part(one_port(impedance(network, S)), "auto"), tolerance, goes_on=False)
+    aim = replace(aim, weights=np.full(len(aim.weights), 1 / tolerance))
+    pruned = _pruned(Tuned(network, aim).tune(3), lambda network: True, limit=1e9)
+    assert len(elements(pruned.network)) == 1
+    assert_allclose(impedance(pruned.network, S), impedance(network, S), rtol=1e-6)
 
 
 def test_a_spur_is_passed_over():

@@ -11,7 +11,7 @@ from itertools import count, islice
 
 import numpy as np
 
-from causalfit.components.tuning import Aim, Tuned
+from causalfit.components.tuning import Aim, Tuned, damped
 from causalfit.core.arrays import TINY, Real
 from causalfit.core.lumped import POWERS, Joint, Lump, Lumped, dc_resistance, elements, joined, nodes_of
 
@@ -28,6 +28,7 @@ _GLANCE, _SETTLE, _LEVELLING = 5, 25, 12  # steps of tuning
 _LEAST_GAIN = 0.03  # of the cost, for each element: about what Schwarz's criterion asks of a few hundred samples
 _AS_GOOD = 1.03  # A misfit this near the best is worth no more elements.
 _NEGLIGIBLE = 1e-4  # A starting element with this share of the impedance is there only for the sake of DC.
+_UNSEEN = 1e-6  # of the cost: elements that add less than this to it are equally free to go
 _DUAL = {"R": "R", "L": "C", "C": "L"}
 
 Allowed = Callable[[Lumped], bool]
@@ -158,8 +159,7 @@ def _lump(kind: str, size: float, in_parallel: bool) -> Lump:
 def _pruned(now: Tuned, allowed: Allowed, limit: float) -> Tuned | None:
     """Without one element, if the rest can then be tuned to within the limit. The least missed are tried."""
     jacobian, network = now.jacobian(), now.network
-    normal = jacobian @ jacobian.T
-    freedom = np.linalg.inv(normal + 1e-6 * np.eye(len(normal))).diagonal()
+    freedom = np.linalg.inv(damped(jacobian @ jacobian.T, _UNSEEN)).diagonal()
     smaller = (_with(network, now.leaves[leaf], lambda node: None) for leaf in np.argsort(-freedom))
     for each in islice(filter(allowed, smaller), _TRIED) if len(now.leaves) > 1 else ():
         tuned = Tuned(each, now.aim).tune(_SETTLE)

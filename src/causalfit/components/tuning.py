@@ -9,7 +9,7 @@ import numpy as np
 
 from causalfit.components.measurement import PartData
 from causalfit.components.rational import resonances
-from causalfit.core.arrays import TINY, Complex, Indices, Real
+from causalfit.core.arrays import EPSILON, TINY, Complex, Indices, Real
 from causalfit.core.lumped import POWERS, Joint, Lump, Lumped, nodes_of
 
 # The loss may be off by this many times the tolerance on the size: 5% of ESR or Q by default.
@@ -80,6 +80,11 @@ def _thinned(data: PartData) -> Indices:
     return picked if len(data.f) > _MOST_POINTS else paths[0]
 
 
+def damped(normal: Real, ridge: float) -> Real:
+    """With a ridge that rounding cannot swallow: two elements that act alike make the matrix singular."""
+    return np.asarray(normal + np.diag(ridge + len(normal) * EPSILON * normal.diagonal()))
+
+
 class Tuned:
     """A network against an aim. Nodes are in the order of `nodes_of`; `sizes` are its elements' ln |Z / s^power|."""
 
@@ -136,7 +141,7 @@ class Tuned:
             jacobian, before, cost = self.jacobian(), self.sizes, self.cost
             normal, slope = jacobian @ jacobian.T, jacobian @ (self.errors * self.aim.weights)
             while True:
-                step = np.linalg.solve(normal + damping * (cost + 1) * np.eye(len(slope)), -slope)
+                step = np.linalg.solve(damped(normal, damping * (cost + 1)), -slope)
                 step *= _LARGEST_STEP / max(abs(step).max(), _LARGEST_STEP)
                 self._move((before + step).clip(self._first - _WIDEST, self._first + _WIDEST))
                 damping *= 1 / _DAMPING_FACTOR if self.cost < cost else _DAMPING_FACTOR

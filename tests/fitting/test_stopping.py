@@ -63,3 +63,13 @@ def test_every_ideal_element_gives_a_tiny_model(mount, element, f):
     z = {"1 mohm": 1e-3 + 0 * s, "1 ohm": 1 + 0 * s, "1 Mohm": 1e6 + 0 * s, "L": s * 2e-9, "C": 1 / (s * 1e-12)}
     result = fitted(f, make.scattering(mount(z[element])))
     assert result.passed and result.fit.stop == "tolerance" and result.model.order <= 3
+
+
+@pytest.mark.parametrize("mount", [make.series, lambda z: make.shunt(1 / z)], ids=["series", "shunt"])
+@pytest.mark.parametrize("lowest", [1e2, 1e3, 1e4])
+@pytest.mark.parametrize("kind", "LC")
+@pytest.mark.parametrize("size", [0.3, 1, 3])
+def test_the_q_of_a_lossless_element_costs_no_poles(mount, lowest, kind, size):
+    s = make.laplace(f := np.geomspace(lowest, 5e9, 51))
+    result = fitted(f, make.scattering(mount(size * (s * 2e-9 if kind == "L" else 1 / (s * 1e-12)))))
+    assert result.passed and result.model.order == 1

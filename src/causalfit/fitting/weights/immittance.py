@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from causalfit.core.arrays import TINY, Complex, Indices, Mask, Real
+from causalfit.core.arrays import EPSILON, TINY, Complex, Indices, Mask, Real
 from causalfit.core.entries import Entries
 from causalfit.core.samples import Samples
 from causalfit.fitting import policy
@@ -133,7 +133,8 @@ class Immittances:
             moved = np.einsum("kij,kji->ki", left, inverse)
             found[name] = abs(moved) / self.quantities[name].sizes
             if name == "admittance" and (q := self.quantities.get("q")):
-                found["q"] = abs(_q(self_values(inverse) + moved) / q.sizes - 1)
+                y = self_values(inverse)
+                found["q"] = abs(_q(y + moved) / q.sizes - 1) if exact else _q_slope(y, moved)
             elif name == "impedance" and (transfer := self.quantities.get("transfer")):
                 found["transfer"] = abs(left @ inverse) / transfer.sizes
         return found
@@ -192,3 +193,8 @@ def self_values(inverse: Complex) -> Complex:
 
 def _q(admittance: Complex) -> Real:
     return np.asarray(abs(admittance.imag) / (abs(admittance.real) + TINY))
+
+
+def _q_slope(y: Complex, change: Complex) -> Real:
+    """|dB / B - dG / G| for Y = G + j B. Q itself has a pole where a change cancels G, which no weight would fade."""
+    return np.asarray(abs((change * y.conj()).imag) / (abs(y.real * y.imag) + EPSILON * abs(y) ** 2 + TINY))

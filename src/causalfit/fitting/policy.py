@@ -48,6 +48,7 @@ DC_EMPHASIS = 100.0  # on the DC value, so that holding it exactly afterwards ch
 GAP_SHARE = 0.3  # of the way from DC to the first sample: how far the model may stray in between
 GAP_SETTLED = 0.03  # of that way: nearer to DC than this, nothing is left to happen
 MOST_GAP_SLACK = 0.05  # of S: a long line goes far from its DC value, but on a known way
+LONGEST_GAP_STEP = 0.5  # of S: over a longer step, the way between two points is not their chord
 GAP_STEPS = 3  # a first sample within this many steps of a DC sample leaves no gap
 JOIN_SHARE = 0.1  # of the error allowed at the first sample: what a change of paths below the sweep may add
 

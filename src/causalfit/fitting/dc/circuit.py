@@ -17,7 +17,7 @@ from causalfit.fitting.dc.low_end import LowEnd
 from causalfit.fitting.dc.nets import Net, describe, in_words, nets_of, with_ranges
 from causalfit.fitting.dc.network import Branches
 from causalfit.fitting.dc.paths import GuessedPaths, StatedPaths, parse_paths, paths_text
-from causalfit.fitting.policy import NEAR_DC
+from causalfit.fitting.policy import GAP_SHARE, GAP_STEPS, LONGEST_GAP_STEP, NEAR_DC
 
 Origin = Literal["sample", "file", "stated", "inferred", "assumed", "none"]
 
@@ -87,13 +87,22 @@ def _given(sample: Complex, origin: Origin, sweep: Samples, stated: StatedPaths 
     nets = nets_of(sample.real, sweep.z0)
     unused = (f"--dc-paths is not used, since DC is taken {source}",) * (stated is not None)
     circuit = DcCircuit(sample.real, origin, f"{describe(nets)}; {source}", nets, warnings=unused, given=sample)
-    if len(sweep.f) == 1:
+    if _is_one_more_step(sample, sweep):
         return circuit
     inference = infer(LowEnd.of(sweep))
     if inference.sure and abs(inference.best.matrix - sample.real).max() > policy.SAME_CIRCUIT + inference.doubt:
         warning = f"DC is taken {source}, but {_shows(inference)}; the model changes over below that"
         circuit = replace(circuit, warnings=(*unused, warning))
     return replace(circuit, explanation=inference.best.explanation)
+
+
+def _is_one_more_step(sample: Complex, sweep: Samples) -> bool:
+    """Whether the sweep reaches it in a few steps, moving as it does in its first: then there is no gap to explain."""
+    if len(sweep.f) == 1:
+        return True
+    steps = sweep.f[0] / (sweep.f[1] - sweep.f[0])
+    expected = (1 + GAP_SHARE) * steps * abs(sweep.s[1] - sweep.s[0]).max() + policy.MOST_DRIFT
+    return bool(steps < GAP_STEPS and abs(sweep.s[0] - sample).max() < min(expected, LONGEST_GAP_STEP))
 
 
 def _read(inference: Inference, origin: Origin, source: str, branches: Branches) -> DcCircuit:

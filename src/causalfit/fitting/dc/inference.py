@@ -131,6 +131,8 @@ def infer(low: LowEnd, stated: Wiring | None = None) -> Inference:
     rivals += [wiring for wiring in others if wiring != seen]
     rivals += [chosen.wiring] * (floating_in(seen) != floating_in(chosen.wiring))
     readings[0] = replace(readings[0], wiring=seen)
+    if low.lone_first_sample and first.is_near(chosen):
+        readings.append(first)
     # Behind its inductance, a rail with a bulk capacitor looks just like one with a regulator.
     rails = [net for net in seen if len(net) > (low.sweep.ports > 1) and low.hides_bulk_capacitor[list(net)].any()]
     rivals += [seen | dict.fromkeys(rails, True)] * bool(rails)

@@ -56,6 +56,11 @@ class LowEnd:
         """Whether the samples span enough to tell one law from another."""
         return bool(self.x[-1] >= policy.SHORTEST_SPAN and len(self.x) >= policy.FEWEST_SAMPLES)
 
+    @property
+    def lone_first_sample(self) -> bool:
+        """Whether it was measured, and has no neighbour to show if its phase is the part's or the instrument's."""
+        return bool(self.wide and self.x[1] > policy.SHORTEST_SPAN and self.calibration >= policy.USUAL_CALIBRATION)
+
     @cached_property
     def is_rail(self) -> bool:
         return is_rail(self.sweep)

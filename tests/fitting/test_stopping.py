@@ -7,14 +7,16 @@ import numpy as np
 import pytest
 from fitting_support import fitted, noisy
 
+from causalfit.fitting import policy
+
 F = np.linspace(1e9, 6e9, 601)
 
 
-def rippled(f):
+def rippled(f, echoes=(7e-9, 11e-9, 19e-9, 24e-9)):
     """A three-element part behind faint echoes from metres of test cable."""
     s = make.laplace(f)
     part = make.scattering(make.shunt(s * 4e-13) @ make.series(1.5 + s * 3e-9) @ make.shunt(s * 2e-13))
-    return part + 8e-4 * np.exp(-s[:, None] * [7e-9, 11e-9, 19e-9, 24e-9]).sum(axis=1)[:, None, None] * np.eye(2)
+    return part + 8e-4 * np.exp(-s[:, None] * echoes).sum(axis=1)[:, None, None] * np.eye(2)
 
 
 def test_the_search_stops_at_the_knee_and_a_tolerance_pursues_the_rest():
@@ -22,6 +24,14 @@ def test_the_search_stops_at_the_knee_and_a_tolerance_pursues_the_rest():
     assert default.fit.stop == "knee" and default.model.order <= 20 and default.error < 2.5e-3
     assert re.search(r"\d+ poles", default.fit.stop_clause)
     assert pursued.fit.stop == "tolerance" and pursued.model.order > 3 * default.model.order
+
+
+@pytest.mark.parametrize("work", [policy.REFINING_WORK, 0], ids=["refined", "unrefined, as many ports are"])
+@pytest.mark.parametrize("tolerance", [7e-4, 8e-4])
+def test_a_given_tolerance_is_met_where_passivity_takes_much_of_it(tolerance, work, monkeypatch):
+    monkeypatch.setattr(policy, "REFINING_WORK", work)
+    result = fitted(F[::3], rippled(F[::3], (2e-9, 3e-9)), tolerance=tolerance)
+    assert result.passed and result.error <= tolerance
 
 
 @pytest.mark.parametrize("noise", [2e-3, 2e-2])

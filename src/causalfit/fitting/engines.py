@@ -63,7 +63,13 @@ def _native(task: FitTask) -> tuple[Candidate, SearchRecord]:
     if task.options.order:
         return refined(task, polished(task, rungs[-1])), record
     chosen = polished(task, smallest_within_scatter(task, rungs))
-    if (first := refined(task, chosen, [rung for rung in rungs if rung.order > chosen.order])).passes:
+    higher = [rung for rung in rungs if rung.order > chosen.order]
+    first = refined(task, chosen, higher)
+    # Pruning down to the user's tolerance may leave the constraints no room within it.
+    for rung in higher if task.options.tolerance_given else ():
+        if rung.excess.absolute < 1 / policy.HEADROOM < first.excess.absolute:
+            first = min(first, refined(task, rung), key=lambda candidate: (not candidate.passes, candidate.score))
+    if first.passes:
         return first, record
     # Fewer poles may lean less on gain outside the band. More can only close a narrow miss, and take longer.
     most = task.most_poles if task.gate_ratio(first.excess) < 1 + policy.NEGLIGIBLE else chosen.order

@@ -217,6 +217,31 @@ def test_elements_that_act_alike_are_tuned_and_pruned_at_any_weight(kind, series
     assert_allclose(impedance(pruned.network, S), impedance(network, S), rtol=1e-6)
 
 
+@pytest.mark.parametrize("series", [True, False])
+@pytest.mark.parametrize("kind", "RLC")
+def test_an_element_that_fades_out_keeps_a_value_that_a_simulator_can_take(kind, series):
+    start = Lump(kind, SIZES[kind] * (1e-25 if series != (kind == "C") else 1e25))
+    aim = Aim.of(measured_part(one_port(20 + 0 * S), "auto"), 0.01, goes_on=False)
+    network = Tuned(Joint(series, (start, Lump("R", 30.0))), aim).tune(50).network
+    shares = (abs(impedance(elements(network)[0], S)) / 20) ** (1 if series else -1)
+    assert 0.99e-5 < shares.max() < 1e-2
+    assert_allclose(impedance(network, S), 20, rtol=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("points", [51, 801])
+@pytest.mark.parametrize(
+    "part",
+    [lambda s: 1 / (s * 1e-10) + 2, lambda s: 0.01 + s * 1e-9, lambda s: 1 / (1 / (5 + s * 1e-5) + s * 1e-12)],
+    ids=["capacitor", "wire", "coil"],
+)
+def test_a_part_that_sinks_into_the_analysers_noise_is_fitted_where_it_is_resolved(part, points, seed):
+    f = np.geomspace(1e4, 1e9, points)
+    z = part(2j * np.pi * f)
+    result, clear = fitted(noisy(one_port(z, f), 1e-3, seed)), (abs(z) > 5) & (abs(z) < 500)
+    assert result.passed and off(result, z[clear], f[clear]) < 0.02 and len(elements(result.model.network)) <= 5
+
+
 def test_a_spur_is_passed_over():
     result = fitted(noisy(one_port(COIL * np.where(np.arange(len(F)) == 170, 1.3, 1)), 1e-7))
     assert off(result, COIL) < 0.002 and f"only {len(F) - 1} of the frequencies" in result.warnings[0]

@@ -5,12 +5,16 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import median_filter
 
-from causalfit.core.arrays import TINY, Complex, Indices, Mask, Real
+from causalfit.core.arrays import EPSILON, TINY, Complex, Indices, Mask, Real
 from causalfit.core.samples import Samples
 from causalfit.core.units import engineering
 from causalfit.errors import InputError
+from causalfit.fitting.policy import NOISE_BLOCK
 from causalfit.fitting.weights.uncertainty import envelope, local_noise
+from causalfit.quality.differences import difference_sizes, difference_weights
+from causalfit.quality.noise import DIFFERENCE_ORDER
 from causalfit.quality.padding import unmeasured_entries
 
 # The RMS by which calibration alone takes a two-terminal part's entries from Kirchhoff's laws.
@@ -19,8 +23,8 @@ _CALIBRATION = 0.01
 _PLAINLY = 1 / 3
 # A part that is nearly a wire shows only the sum of its two pads, which is then shared evenly.
 _ALIKE = 0.02
-# A value with a larger relative uncertainty says nothing of the part.
-_UNRESOLVED = 0.3
+# With a larger relative uncertainty, the peaks of noise in S no longer map to Z in proportion.
+_UNRESOLVED = 0.1
 _SPUR, _FEWEST_FOR_SPURS = 5.0, 7  # times the noise; samples
 
 
@@ -88,7 +92,8 @@ def measured_part(samples: Samples, fixture: str) -> PartData:
     if len(f):
         doubt = np.maximum(doubt, envelope((z.real / abs(z)).clip(-_CALIBRATION, 0)[None])[0])
     # Resonances that the sweep hardly follows pass for noise in ln Z, and a table's steep ends do in S.
-    noise = np.minimum(*local_noise(f, np.array([np.log(z), seen[usable]])) * [np.ones(len(f)), slope[usable]])
+    in_s = local_noise(f, seen[None, usable])[0] * slope[usable]
+    noise = np.minimum(in_s, _relative_noise(f, np.log(z), slope[usable])) if in_s.any() else in_s
     return PartData(fixture, f, z, noise, doubt, dc, left_out, whole).at(
         (np.hypot(noise, doubt) < _UNRESOLVED) & ~_spurs(np.log(z), noise)
     )
@@ -100,6 +105,21 @@ def is_two_terminal(samples: Samples) -> bool:
         return samples.ports == 1
     best, other = sorted(_departure(samples, np.full((2, 2), True), sign)[0] for sign in (1, -1))
     return best < min(_CALIBRATION, _PLAINLY * other)
+
+
+def _relative_noise(f: Real, log_z: Complex, slope: Real) -> Real:
+    """The RMS noise of ln Z, from the running median of its divided differences, which are Rayleigh distributed.
+
+    An impedance meter's is even in ln Z. A network analyser's is even in S, and so follows the `slope` |d ln Z / dS|
+    through decades within a few samples. The law that the differences keep closer to is taken.
+    """
+    sizes = difference_sizes(difference_weights(f, DIFFERENCE_ORDER, norm=2), log_z[:, None])[:, 0] + EPSILON
+    half = DIFFERENCE_ORDER // 2
+    laws = [
+        law * np.pad(median_filter(sizes / law[half:-half], NOISE_BLOCK, mode="mirror"), half, "edge")
+        for law in (np.ones(len(f)), slope)
+    ]
+    return np.asarray(min(laws, key=lambda law: abs(np.log(sizes / law[half:-half])).mean()) / np.sqrt(np.log(2)))
 
 
 def _spurs(values: Complex, noise: Real) -> Mask:

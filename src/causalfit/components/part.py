@@ -105,9 +105,13 @@ class Part:
 
     @property
     def _why(self) -> str:
-        if np.mean(self.data.z.real < -self.tolerance * abs(self.data.z)) > self.tolerance:
+        unsure = self.tolerance + NOISE_PEAK * self.data.noise
+        if np.mean(self.data.z.real < -unsure * abs(self.data.z)) > self.tolerance:
             return "the data has a negative resistance"
-        return "the data is not quite causal, as a loss that grows with no fall of inductance is, or is too intricate"
+        return (
+            "the data is not quite causal, as a loss that grows with no fall of inductance is, "
+            "or the part resonates below the sweep or is too intricate"
+        )
 
 
 def fit_part(data: PartData, options: ModelOptions, solution: PartData | None = None) -> Part:

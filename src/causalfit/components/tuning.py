@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,6 @@ _MOST_POINTS = 450
 _DC, _BELOW = 1e-20, 0.5 ** np.arange(1, 8)  # of the first frequency
 _EXACT, _BOUND_SLACK = 1e-4, 0.02  # allowed on a stated resistance, and past a bound
 _LARGEST_STEP = 2.0  # In the logarithm of a value: the linearisation says little further out.
-_WIDEST = 30.0  # Keeps a value that no longer matters finite, until it is pruned.
 _SETTLED = 2e-3  # A step that gains a smaller share of the cost ends the tuning.
 _FIRST_DAMPING, _DAMPING_FACTOR, _MOST_DAMPING = 1e-3, 5.0, 1e4
 
@@ -44,6 +44,7 @@ class Aim:
     below: int
     goes_on: bool
     dc: float | None
+    tolerance: float
 
     @classmethod
     def of(cls, data: PartData, tolerance: float, dc: float | None = None, goes_on: bool = True) -> Aim:
@@ -65,7 +66,19 @@ class Aim:
             for ends, side in ((least, -np.inf), (most, np.inf))
         )
         s, log_z = 2j * np.pi * np.r_[ratios * data.f[0], data.f], np.log(np.r_[sizes, data.z])
-        return cls(s, log_z, allowed, 1 / allowed, least, most, len(rows), goes_on, dc)
+        return cls(s, log_z, allowed, 1 / allowed, least, most, len(rows), goes_on, dc, tolerance)
+
+    @cached_property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The least and most ln |Z / s^power| of each kind of element: a short and an open, within the finest goal.
+
+        Past them a value changes nothing that was measured, but takes a simulator's digits.
+        """
+        reach, ranges = -np.log(LEAST_LOSS * self.tolerance), {}
+        for kind, power in POWERS.items():
+            sizes = (self.log_z.real - power * np.log(self.s.imag))[self.below if power else 0 :]
+            ranges[kind] = sizes.min() - reach, sizes.max() + reach
+        return ranges
 
 
 def _thinned(data: PartData) -> Indices:
@@ -95,8 +108,8 @@ class Tuned:
         self._shapes = aim.s ** np.array([[POWERS[lump.kind]] for lump in lumps])
         self._joints: list[tuple[int, bool, list[int]]] = []
         self._index(network, 0)
-        self._move(np.log([1 / lump.value if lump.kind == "C" else lump.value for lump in lumps]))
-        self._first = self.sizes
+        self._ranges = np.transpose([aim.ranges[lump.kind] for lump in lumps])
+        self._move(np.log([1 / lump.value if lump.kind == "C" else lump.value for lump in lumps]).clip(*self._ranges))
 
     @property
     def network(self) -> Lumped:
@@ -143,7 +156,7 @@ class Tuned:
             while True:
                 step = np.linalg.solve(damped(normal, damping * (cost + 1)), -slope)
                 step *= _LARGEST_STEP / max(abs(step).max(), _LARGEST_STEP)
-                self._move((before + step).clip(self._first - _WIDEST, self._first + _WIDEST))
+                self._move((before + step).clip(*self._ranges))
                 damping *= 1 / _DAMPING_FACTOR if self.cost < cost else _DAMPING_FACTOR
                 if self.cost < cost or damping > _MOST_DAMPING:
                     break

@@ -88,14 +88,15 @@ def measured_part(samples: Samples, fixture: str) -> PartData:
     # At 0 Hz an open within the data's digits is an open.
     dc = None if samples.f[0] else max(z[0].real, 0) if doubt[0] < 1 or abs(z[0]) < samples.z0[0] else np.inf
     usable = (samples.f > 0) & np.isfinite(z) & (z != 0)
-    f, z, doubt = samples.f[usable], z[usable], doubt[usable]
+    f, z, doubt, slope, log_z = samples.f[usable], z[usable], doubt[usable], slope[usable], np.log(z[usable])
     if len(f):
         doubt = np.maximum(doubt, envelope((z.real / abs(z)).clip(-_CALIBRATION, 0)[None])[0])
     # Resonances that the sweep hardly follows pass for noise in ln Z, and a table's steep ends do in S.
-    in_s = local_noise(f, seen[None, usable])[0] * slope[usable]
-    noise = np.minimum(in_s, _relative_noise(f, np.log(z), slope[usable])) if in_s.any() else in_s
+    noise = local_noise(f, seen[None, usable])[0] * slope
+    if noise.any():  # It is zero where the sweep is too short for the differences.
+        noise = np.minimum(noise, _relative_noise(f, log_z, slope))
     return PartData(fixture, f, z, noise, doubt, dc, left_out, whole).at(
-        (np.hypot(noise, doubt) < _UNRESOLVED) & ~_spurs(np.log(z), noise)
+        (np.hypot(noise, doubt) < _UNRESOLVED) & ~_spurs(log_z, noise)
     )
 
 

@@ -15,7 +15,7 @@ from causalfit.components.datasheet import Datasheet, datasheet
 from causalfit.components.measurement import PartData
 from causalfit.components.rational import resonances, series_model
 from causalfit.components.synthesis import synthesise
-from causalfit.components.tuning import LEAST_LOSS, LOSS_SLACK, NOISE_PEAK, Aim
+from causalfit.components.tuning import LEAST_LOSS, LOSS_SLACK, Aim
 from causalfit.core.arrays import Complex
 from causalfit.core.lumped import Lumped, dc_resistance, elements, impedance
 from causalfit.core.model import Model
@@ -25,6 +25,7 @@ from causalfit.fitting.dc.circuit import DcCircuit, Origin
 from causalfit.fitting.dc.nets import Net
 from causalfit.fitting.dc.paths import check_paths
 from causalfit.options import ModelOptions
+from causalfit.quality.noise import PEAK_TO_RMS
 
 _LOW_END = 2.0  # The low end is read over this ratio of frequencies.
 _SHORT = 1e-3  # A stated resistance of 0 becomes this share of the least impedance: SPICE needs one in a loop.
@@ -52,7 +53,7 @@ class Part:
     @cached_property
     def errors(self) -> tuple[float, float, float | None]:
         """The RMS and the worst relative error of Z beyond the data's uncertainty, and the worst of its real part."""
-        data, unsure = self.data, NOISE_PEAK * np.hypot(self.data.noise, self.data.doubt)
+        data, unsure = self.data, PEAK_TO_RMS * np.hypot(self.data.noise, self.data.doubt)
         errors, share = np.sqrt(np.maximum(abs(self.z / data.z - 1) ** 2 - unsure**2, 0)), data.z.real / abs(data.z)
         shown = share > np.maximum(LEAST_LOSS, unsure / (LOSS_SLACK * self.tolerance))
         loss = float(abs(self.z.real[shown] / data.z.real[shown] - 1).max()) if shown.any() else None
@@ -105,7 +106,7 @@ class Part:
 
     @property
     def _why(self) -> str:
-        unsure = self.tolerance + NOISE_PEAK * self.data.noise
+        unsure = self.tolerance + PEAK_TO_RMS * self.data.noise
         if np.mean(self.data.z.real < -unsure * abs(self.data.z)) > self.tolerance:
             return "the data has a negative resistance"
         return (
@@ -159,7 +160,7 @@ def _given_dc(data: PartData, solution: PartData | None, paths: str | None) -> t
 def _circuit(low: PartData, network: Lumped, origin: Origin, valued: bool, tolerance: float) -> DcCircuit:
     """The data shows a resistance where it has levelled off at it, and a block where it has at a capacitance."""
     ohms, start = dc_resistance(network), engineering(low.f[0], "Hz")
-    slack = LOSS_SLACK * tolerance + NOISE_PEAK * np.hypot(low.noise, low.doubt)[0]
+    slack = LOSS_SLACK * tolerance + PEAK_TO_RMS * np.hypot(low.noise, low.doubt)[0]
     if ohms == math.inf:
         nets: tuple[Net, ...] = Net((0,), 0, None), Net((1,), 0, None)
         shown = origin != "inferred" or -low.z[0].imag > low.z[0].real or np.ptp(low.z.real) < slack * low.z[0].real

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,12 +11,12 @@ from causalfit.components.measurement import PartData
 from causalfit.components.rational import resonances
 from causalfit.core.arrays import EPSILON, TINY, Complex, Indices, Real
 from causalfit.core.lumped import POWERS, Joint, Lump, Lumped, nodes_of
+from causalfit.quality.noise import PEAK_TO_RMS
 
 # The loss may be off by this many times the tolerance on the size: 5% of ESR or Q by default.
 LOSS_SLACK = 5.0
 # A loss angle below this is held to the same absolute error: no fixture measures a Q over 1,000.
 LEAST_LOSS = 1e-3
-NOISE_PEAK = 3.0
 _MOST_POINTS = 450
 _DC, _BELOW = 1e-20, 0.5 ** np.arange(1, 8)  # of the first frequency
 _EXACT, _BOUND_SLACK = 1e-4, 0.02  # allowed on a stated resistance, and past a bound
@@ -44,7 +43,7 @@ class Aim:
     below: int
     goes_on: bool
     dc: float | None
-    tolerance: float
+    ranges: dict[str, tuple[float, float]]
 
     @classmethod
     def of(cls, data: PartData, tolerance: float, dc: float | None = None, goes_on: bool = True) -> Aim:
@@ -53,7 +52,7 @@ class Aim:
         data = data.at(_thinned(data))
         loss = LOSS_SLACK * np.maximum(data.z.real / abs(data.z), LEAST_LOSS)
         goals = tolerance * np.column_stack([np.ones(len(loss)), np.minimum(loss, 1)])
-        allowed = np.hypot(goals, NOISE_PEAK * np.hypot(data.noise, data.doubt)[:, None])
+        allowed = np.hypot(goals, PEAK_TO_RMS * np.hypot(data.noise, data.doubt)[:, None])
         bounds = (0, np.inf) if data.z[0].imag > 0 else (-np.inf, 0)
         rows: list[tuple[float, ...]] = [(_DC, dc, _EXACT, -np.inf, np.inf)] if dc else []
         rows += [(ratio, abs(data.z[0]), _BOUND_SLACK, *bounds) for ratio in (_DC, *_BELOW) if goes_on]
@@ -66,19 +65,20 @@ class Aim:
             for ends, side in ((least, -np.inf), (most, np.inf))
         )
         s, log_z = 2j * np.pi * np.r_[ratios * data.f[0], data.f], np.log(np.r_[sizes, data.z])
-        return cls(s, log_z, allowed, 1 / allowed, least, most, len(rows), goes_on, dc, tolerance)
+        ranges = _ranges(s, log_z, len(rows), tolerance)
+        return cls(s, log_z, allowed, 1 / allowed, least, most, len(rows), goes_on, dc, ranges)
 
-    @cached_property
-    def ranges(self) -> dict[str, tuple[float, float]]:
-        """The least and most ln |Z / s^power| of each kind of element: a short and an open, within the finest goal.
 
-        Past them a value changes nothing that was measured, but takes a simulator's digits.
-        """
-        reach, ranges = -np.log(LEAST_LOSS * self.tolerance), {}
-        for kind, power in POWERS.items():
-            sizes = (self.log_z.real - power * np.log(self.s.imag))[self.below if power else 0 :]
-            ranges[kind] = sizes.min() - reach, sizes.max() + reach
-        return ranges
+def _ranges(s: Complex, log_z: Complex, below: int, tolerance: float) -> dict[str, tuple[float, float]]:
+    """The least and most ln |Z / s^power| of each kind of element: a short and an open, within the finest goal.
+
+    Past them a value changes nothing that was measured, but takes a simulator's digits.
+    """
+    reach, ranges = -np.log(LEAST_LOSS * tolerance), {}
+    for kind, power in POWERS.items():
+        sizes = (log_z.real - power * np.log(s.imag))[below if power else 0 :]
+        ranges[kind] = sizes.min() - reach, sizes.max() + reach
+    return ranges
 
 
 def _thinned(data: PartData) -> Indices:

@@ -1,6 +1,7 @@
 """A task's fit: with delays or without, by our own ladder of orders or over scikit-rf's poles."""
 
 from dataclasses import replace
+from functools import cache, partial
 
 from causalfit.fitting import policy
 from causalfit.fitting.delays.policy import LINES_LOSS
@@ -65,17 +66,18 @@ def _native(task: FitTask) -> tuple[Candidate, SearchRecord]:
     chosen = polished(task, smallest_within_scatter(task, rungs))
     higher = [rung for rung in rungs if rung.order > chosen.order]
     first = refined(task, chosen, higher)
+    finished = cache(partial(refined, task))  # a rung may be tried for the tolerance, and again for a gate
     # Pruning down to the user's tolerance may leave the constraints no room within it.
-    for rung in higher if task.options.tolerance_given else ():
-        if rung.excess.absolute < 1 / policy.HEADROOM < first.excess.absolute:
-            first = min(first, refined(task, rung), key=lambda candidate: (not candidate.passes, candidate.score))
+    for rung in higher:
+        if task.options.tolerance_given and rung.excess.absolute < 1 / policy.HEADROOM < first.excess.absolute:
+            first = min(first, finished(rung), key=lambda candidate: (not candidate.passes, candidate.score))
     if first.passes:
         return first, record
     # Fewer poles may lean less on gain outside the band. More can only close a narrow miss, and take longer.
     most = task.most_poles if task.gate_ratio(first.excess) < 1 + policy.NEGLIGIBLE else chosen.order
     others = [one for one in rungs if chosen.order != one.order <= most and task.gate_ratio(one.excess) <= 1]
     for rung in sorted(others, key=lambda rung: rung.score):
-        if (other := refined(task, rung)).passes:
+        if (other := finished(rung)).passes:
             return other, record
         if task.gate_ratio(first.excess) > 1:
             first = min(first, other, key=lambda candidate: candidate.rank)
